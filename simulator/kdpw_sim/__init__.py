@@ -1,0 +1,1 @@
+"""A simulator and conformance harness for KDPW_CCP."""

@@ -1,0 +1,3 @@
+from kdpw_sim.cli import main
+
+main()

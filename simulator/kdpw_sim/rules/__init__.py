@@ -1,0 +1,1 @@
+"""The rule catalogue, and the checks that need no state."""
