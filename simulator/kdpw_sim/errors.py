@@ -1,5 +1,25 @@
-"""The error that says a mistake is the caller's, not ours."""
+"""The error that says a mistake is the caller's, and the wording that such errors share."""
+
+import difflib
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the place."""
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    """A value as a message shows it: quoted, with control characters visible, and short."""
+    text = str(value)
+    return repr(text if len(text) <= limit else text[: limit - 3] + "...")
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and offer the nearest one, or else the choice."""
+    choices = list(known)
+    by_lower = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(name[:100].lower(), by_lower, n=1)
+    if nearest:
+        return f"unknown {what} {quoted(name)}; did you mean {by_lower[nearest[0]]!r}?"
+    listed = ", ".join(choices[:25]) + (", ..." if len(choices) > 25 else "")
+    return f"unknown {what} {quoted(name)}" + (f"; expected one of {listed}" if choices else "")

@@ -1,0 +1,53 @@
+"""What every flow works with."""
+
+from datetime import datetime, time
+from random import Random
+
+from kdpw_sim.business_days import Calendar, at
+from kdpw_sim.ccp import cast
+from kdpw_sim.ccp.clock import Clock
+from kdpw_sim.ccp.faults import Faults
+from kdpw_sim.ccp.journal import Journal
+from kdpw_sim.ccp.post import Post
+from kdpw_sim.ccp.settings import Settings, parse_moment
+from kdpw_sim.ccp.store import Store
+from kdpw_sim.rules.catalogue import codes_in_force
+from kdpw_sim.wire.formats import Formats
+
+
+class Core:
+    def __init__(self, settings: Settings, formats: Formats, store: Store) -> None:
+        self.settings, self.formats, self.store = settings, formats, store
+        self.codes = codes_in_force(formats, settings.codes)
+        self.calendar = Calendar(settings.closed_days)
+        self.start = parse_moment(settings.start)
+        self.first_day = self.start.date()
+        for _ in range(settings.history_days):
+            self.first_day = self.calendar.before(self.first_day)
+        self.clock = Clock(store, at(self.first_day, time()))
+        self.journal = Journal(store)
+        self.faults = Faults(store)
+        self.post = Post(settings, formats, store, self.clock, self.journal, self.faults)
+        self.members = tuple(sorted({*cast.STANDING_CODES, *settings.members}))
+        self.simulated = tuple(code for code in self.members if code not in settings.members)
+
+    def random(self, *name: object) -> Random:
+        """Draws that follow from the seed and a name, so that no feature shifts another's."""
+        return Random(" ".join(map(str, (self.settings.seed, *name))))
+
+    def next_time(self, hour: str, after: datetime | None = None) -> datetime:
+        """When a business day next reaches one of the settings' hours."""
+        return self.calendar.next_time(self.settings.times.hour(hour), after or self.clock.now)
+
+    def first_time(self, hour: str) -> datetime:
+        """A world without history sends nothing that fell due before its start."""
+        return self.next_time(hour, self.clock.now if self.settings.history_days else self.start)
+
+    def closed_because(self, opens: str, closes: str) -> str | None:
+        """Why a service with these hours takes nothing now."""
+        now = self.clock.now
+        if not self.calendar.is_open(self.clock.today):
+            return f"{self.clock.today} is not a business day"
+        if not opens <= f"{now.hour:02}:{now.minute:02}" < closes:
+            return f"Received at {now:%H:%M:%S}, outside {opens}-{closes}"
+        return None

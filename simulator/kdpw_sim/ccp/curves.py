@@ -1,0 +1,53 @@
+"""Made-up market data that drifts from day to day. It is plausible, and not a valuation."""
+
+import math
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from random import Random
+
+from kdpw_sim.ccp.book import Trade
+
+# The short rate, and how far the long end lies above it.
+_SHAPES = {"PLN": (0.038, 0.009), "EUR": (0.020, 0.010)}
+_EURO_IN_ZLOTY = 4.25
+
+
+@lru_cache(maxsize=4096)
+def drift(seed: int, name: str, day: date) -> float:
+    """Slow waves and a little noise, from about -1 to 1. No day depends on the one before."""
+    phases = Random(f"{seed} waves {name}")
+    waves = sum(
+        weight * math.sin(day.toordinal() / period + phases.random() * math.tau)
+        for weight, period in ((0.6, 170), (0.25, 23), (0.1, 4))
+    )
+    return waves + Random(f"{seed} noise {name} {day}").uniform(-0.04, 0.04)
+
+
+def swap_rate(seed: int, currency: str, day: date, maturity: date) -> float:
+    short, slope = _SHAPES[currency]
+    years = max((maturity - day).days, 0) / 365
+    return short + 0.004 * drift(seed, currency, day) + slope * years / (years + 6)
+
+
+def annuity(trade: Trade, day: date) -> float:
+    """About what a rate of 1 on a nominal of 1 is worth over the trade's remaining life."""
+    years = max((trade.maturity_date - max(day, trade.effective_date)).days, 0) / 365
+    return years / (1 + 0.02 * years)
+
+
+def market_value(seed: int, trade: Trade, nominal: Decimal, day: date) -> float:
+    """From the member's side."""
+    if trade.fixed_rate is None:
+        gap = 0.0002 * drift(seed, "basis", day)
+    else:
+        gap = swap_rate(seed, trade.currency, day, trade.maturity_date) - float(trade.fixed_rate)
+    return gap * annuity(trade, day) * float(nominal) * (1 if trade.side == "B" else -1)
+
+
+def in_zloty(amount: float, currency: str) -> float:
+    return amount * _EURO_IN_ZLOTY if currency == "EUR" else amount
+
+
+def money(amount: float) -> Decimal:
+    return Decimal(round(amount * 100)).scaleb(-2)

@@ -1,0 +1,1 @@
+"""A module for each conversation between the CCP and a member."""

@@ -1,0 +1,170 @@
+"""Termination on demand: a request starts an auction, and its result is accepted or refused."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from kdpw_sim.business_days import warsaw
+from kdpw_sim.ccp import cast, curves
+from kdpw_sim.ccp.book import CENT, Book, Trade
+from kdpw_sim.ccp.core import Core
+from kdpw_sim.ccp.desk import Desk, Request
+from kdpw_sim.errors import quoted
+from kdpw_sim.rules import sending
+from kdpw_sim.rules.checks import termination_problems
+from kdpw_sim.rules.rule import Problem
+from kdpw_sim.wire.message_types import AUCTION_ANSWER, AUCTION_RESULT, TERMINATION
+from kdpw_sim.wire.messages import AuctionAnswer, AuctionResult, Price, Record, Termination
+
+_LARGEST_PRICE = Decimal("999999999999.99")
+
+
+class _Auction(Record, frozen=True):
+    request: str
+    winner: str | None = None
+    """Set once the result is out."""
+
+
+class Terminations:
+    def __init__(self, core: Core, desk: Desk, book: Book) -> None:
+        self._core, self._desk, self._book = core, desk, book
+        self._auctions = core.store.table("auctions", _Auction)
+        desk.on(TERMINATION, self._receive)
+        desk.on(AUCTION_ANSWER, self._receive_answer)
+        core.clock.on("auction-result", self._announce)
+        core.clock.on("auction-deadline", self._end_in_silence)
+
+    def _receive(self, request: Request[Termination]) -> None:
+        core = self._core
+        if problem := next(self._problems(request), None):
+            self._desk.reject(request, problem)
+            return
+        id = f"AU{core.store.next('auction'):08}"
+        self._auctions[id] = _Auction(request.id)
+        for trade, _ in self._lots(request):
+            self._book.locks[trade.key] = id
+        self._desk.accept(request, auction_id=id)
+        core.clock.schedule(core.clock.now + core.settings.times.auction, "auction-result", id)
+
+    def _problems(self, request: Request[Termination]) -> Iterator[Problem]:
+        message, times = request.message, self._core.settings.times
+        if self._desk.use(request.member, "RqstId", message.request_id):
+            text = f"RqstId {quoted(message.request_id)} has been used before"
+            yield Problem(sending.TERMINATION_UNIQUE_ID, text)
+        if why := self._core.closed_because(times.termination_open, times.termination_close):
+            yield Problem(sending.TERMINATION_HOURS, why)
+        for listed in message.trades:
+            if not self._book.live(request.member, listed.id):
+                text = f"{quoted(listed.id)} is not a live trade of {request.member}"
+                yield Problem(sending.TERMINATION_KNOWN_TRADE, text)
+        yield from termination_problems(message)
+        lots = self._lots(request)
+        for trade, amount in lots:
+            if amount > trade.nominal:
+                text = (
+                    f"Nmnl {amount:f} is more than the {trade.nominal:f} left of {quoted(trade.id)}"
+                )
+                yield Problem(sending.TERMINATION_NOMINAL, text)
+        for trade, _ in lots:
+            if auction := self._book.locks.get(trade.key):
+                text = f"Trade {quoted(trade.id)} is already in auction {auction}"
+                yield Problem(sending.TERMINATION_UNLOCKED, text)
+
+    def _lots(self, request: Request[Termination]) -> list[tuple[Trade, Decimal]]:
+        """Each trade, with how much of it is to go."""
+        listed = request.message.trades
+        trades = [self._book.trades[f"{request.member} {item.id}"] for item in listed]
+        return [(t, item.nominal or t.nominal) for t, item in zip(trades, listed, strict=True)]
+
+    def _announce(self, id: str) -> None:
+        core = self._core
+        request = self._desk.open[self._auctions[id].request]
+        no_bids = core.faults.on_request("no-bids", request.member, TERMINATION)
+        if no_bids or not core.settings.auction_bids or not core.simulated:
+            problem = Problem(sending.AUCTION_NO_BIDS, f"Nobody bid in auction {id}")
+            self._desk.reject(self._close(id), problem, auction_id=id, fault=no_bids and no_bids.do)
+            return
+        random = core.random("bids", id)
+        spread, winner = min((random.uniform(0.00005, 0.0004), code) for code in core.simulated)
+        self._auctions[id] = _Auction(request.id, winner)
+        deadline = warsaw(core.clock.now + core.settings.times.auction_answer)
+        result = AuctionResult(
+            ref=core.post.next_ref(),
+            created=core.clock.now,
+            link=request.message.ref,
+            request_id=request.message.request_id,
+            auction_id=id,
+            prices=self._prices(request, spread),
+            deadline=deadline,
+        )
+        core.post.send(request.member, AUCTION_RESULT, result)
+        core.clock.schedule(deadline, "auction-deadline", id)
+
+    def _prices(self, request: Request[Termination], spread: float) -> tuple[Price, ...]:
+        seed, today = self._core.settings.seed, self._core.clock.today
+        totals: dict[str, float] = defaultdict(float)
+        for trade, amount in self._lots(request):
+            margin = spread * curves.annuity(trade, today) * float(amount)
+            totals[trade.currency] += curves.market_value(seed, trade, amount, today) - margin
+        return tuple(
+            Price(
+                currency,
+                min(curves.money(abs(total)), _LARGEST_PRICE),
+                "CRDT" if total >= 0 else "DBIT",
+            )
+            for currency, total in totals.items()
+        )
+
+    def _receive_answer(self, answer: Request[AuctionAnswer]) -> None:
+        id = answer.message.auction_id
+        auction = self._auctions.get(id)
+        if auction and auction.winner and self._desk.open[auction.request].member == answer.member:
+            self._decide(id, answer.message.accept, "refused")
+        else:
+            text = f"{quoted(id)} is not an auction that awaits an answer from {answer.member}"
+            self._desk.reject(answer, Problem(sending.AUCTION_OPEN, text))
+
+    def _end_in_silence(self, id: str) -> None:
+        if id in self._auctions:
+            self._decide(
+                id, self._core.settings.auction_silence == "accept", "not answered in time"
+            )
+
+    def _decide(self, id: str, accepted: bool, otherwise: str) -> None:
+        winner = self._auctions[id].winner
+        assert winner is not None
+        request = self._close(id)
+        if not accepted:
+            problem = Problem(
+                sending.AUCTION_REFUSED, f"The result of auction {id} was {otherwise}"
+            )
+            self._desk.reject(request, problem, auction_id=id)
+            return
+        book, now = self._book, self._core.clock.now
+        for trade, amount in self._lots(request):
+            book.reduce(trade, amount)
+            book.add(
+                replace(
+                    trade,
+                    member=winner,
+                    account=cast.member(winner).house_account,
+                    id=book.new_id(winner),
+                    counterparty=request.member,
+                    nominal=amount.quantize(CENT),
+                    trade_date=now.date(),
+                    accepted_at=now,
+                    cleared_on=book.clearing_day(),
+                    operation="U",
+                    reductions=(),
+                )
+            )
+        self._desk.complete(request, auction_id=id)
+
+    def _close(self, id: str) -> Request[Termination]:
+        request = self._desk.open[self._auctions[id].request]
+        del self._auctions[id]
+        for trade, _ in self._lots(request):
+            del self._book.locks[trade.key]
+        return request

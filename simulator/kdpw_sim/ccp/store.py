@@ -1,0 +1,62 @@
+"""A world's state: named tables of frozen records, which know what has changed in them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+import msgspec
+
+T = TypeVar("T")
+Saved = Mapping[str, Mapping[str, bytes]]
+"""Each table's records as JSON, by key, in the order in which they were added."""
+
+
+class Table(dict[str, T]):
+    """Change it by assignment and `del` only, so that the change is noticed."""
+
+    __slots__ = ("changed",)
+
+    def __init__(self, changed: dict[str, None] | None) -> None:
+        self.changed = changed
+
+    def __setitem__(self, key: str, value: T) -> None:
+        dict.__setitem__(self, key, value)
+        if self.changed is not None:
+            self.changed[key] = None
+
+    def __delitem__(self, key: str) -> None:
+        dict.__delitem__(self, key)
+        if self.changed is not None:
+            self.changed[key] = None
+
+
+class Store:
+    def __init__(self, saved: Saved | None = None) -> None:
+        """Changes are tracked only for a world that is saved, even if as yet empty."""
+        self._saved = saved
+        self._tables: dict[str, Table[Any]] = {}
+        self.is_new = not saved
+        self.counters = self.table("counters", int)
+
+    def table(self, name: str, record: type[T]) -> Table[T]:
+        table: Table[T] = Table(None if self._saved is None else {})
+        if self._saved and name in self._saved:
+            decode = msgspec.json.Decoder(record).decode
+            dict.update(table, ((key, decode(value)) for key, value in self._saved[name].items()))
+        self._tables[name] = table
+        return table
+
+    def loaded(self) -> None:
+        """Every table has been declared, so the saved JSON is no longer needed."""
+        self._saved = None
+
+    def next(self, counter: str) -> int:
+        number = self.counters[counter] = self.counters.get(counter, 0) + 1
+        return number
+
+    def take_changes(self) -> Iterator[tuple[str, str, bytes | None]]:
+        """Table, key and JSON of each record changed since the last call; None if deleted."""
+        for name, table in self._tables.items():
+            if changed := table.changed:
+                table.changed = {}
+                for key in changed:
+                    yield name, key, msgspec.json.encode(table[key]) if key in table else None

@@ -1,0 +1,106 @@
+"""The CCP for Python callers."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import date, datetime, time, timedelta
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from kdpw_sim.business_days import DAY, at
+from kdpw_sim.ccp import trade_input
+from kdpw_sim.ccp.engine import Engine
+from kdpw_sim.ccp.faults import Fault
+from kdpw_sim.ccp.post import Document
+from kdpw_sim.ccp.settings import Settings, from_python, parse_moment
+from kdpw_sim.emir.reports import KINDS
+from kdpw_sim.errors import InputError, quoted
+from kdpw_sim.inputs import read_json
+from kdpw_sim.wire.overlay import Overlay, load_formats
+
+
+def clock_target(text: str, now: datetime) -> datetime | timedelta:
+    """A duration such as PT15M, the next 18:00, or a date and time."""
+    try:
+        if re.fullmatch(r"\d\d:\d\d(:\d\d)?", text):
+            hour = time.fromisoformat(text)
+            return at(now.date() if hour >= now.time() else now.date() + DAY, hour)
+        if text.lstrip("+-").upper().startswith("P"):
+            return msgspec.convert(text, timedelta)
+    except ValueError:
+        hint = "a duration such as PT30M or P2D, nor an hour such as 18:00"
+        raise InputError(f"{quoted(text)} is neither {hint}") from None
+    return parse_moment(text)
+
+
+class World:
+    """One isolated CCP with its own clock. It takes the settings' keys as arguments.
+
+    Where a method takes `member`, the default is the first connected one.
+    """
+
+    def __init__(self, *, overlay: Overlay = None, **settings: Any) -> None:
+        chosen = from_python("settings", settings).convert(Settings)
+        self._engine = Engine(chosen, load_formats(overlay))
+        self._engine.run_to(self._engine.core.start)
+        self._first = chosen.members[0]
+
+    @property
+    def now(self) -> datetime:
+        return self._engine.core.clock.now
+
+    def advance(self, target: str | timedelta | datetime) -> None:
+        """Move the clock by a duration or to a time: "PT30M", "18:00", "2026-03-03T09:00"."""
+        if isinstance(target, str):
+            target = clock_target(target, self.now)
+        self._engine.run_to(self._engine.destination(target))
+
+    def submit(self, content: bytes, *, name: str = "", member: str | None = None) -> str:
+        """Hand the CCP a document, valid or not. Returns the file name under which it came."""
+        return self._engine.submit(member or self._first, content, name)[0]
+
+    def receive(self, member: str | None = None) -> list[Document]:
+        """Empty a mailbox, oldest first."""
+        mailbox = self._engine.mailbox(member or self._first)
+        documents = list(mailbox.values())
+        for document in documents:
+            del mailbox[document.id]
+        return documents
+
+    def load_trades(self, trades: str | PathLike[str] | Iterable[Mapping[str, Any]]) -> int:
+        """Accept trades, all or none: from a CSV or JSON file, or as mappings."""
+        if isinstance(trades, str | PathLike):
+            path = Path(trades)
+            if path.suffix.lower() == ".json":
+                rows = trade_input.json_rows(
+                    read_json(path.read_bytes(), str(path)).data, str(path)
+                )
+            else:
+                rows = trade_input.csv_rows(path.read_bytes(), str(path))
+        else:
+            rows = trade_input.json_rows(trades, "trades")
+        return trade_input.load(self._engine.core, self._engine.book, rows)
+
+    def aim(self, fault: Mapping[str, Any]) -> None:
+        self._engine.aim(from_python("fault", fault).convert(Fault))
+
+    def trades(self, member: str | None = None, *, ended: bool = False) -> list[dict[str, Any]]:
+        """A member's live trades, as the HTTP API gives them; with `ended`, the rest too."""
+        return list(self._engine.trade_views(member or self._first, ended))
+
+    def findings(self) -> list[dict[str, Any]]:
+        """The rules that members have broken, as the HTTP API gives them."""
+        return [msgspec.to_builtins(f) for f in self._engine.core.journal.findings.values()]
+
+    def emir_reports(
+        self, member: str | None = None, *, day: date | None = None, kinds: Collection[str] = KINDS
+    ) -> Iterator[dict[str, Any]]:
+        """What has gone to the trade repository so far, as the HTTP API gives it."""
+        members = [self._engine.known(member or self._first)]
+        chosen = [kind for kind in KINDS if kind in kinds]
+        if len(chosen) < len(set(kinds)):
+            raise InputError(f"the kinds of report are {', '.join(KINDS)}")
+        reports = self._engine.reporting.reports(members, day or date.min, day or date.max, chosen)
+        return map(msgspec.to_builtins, reports)

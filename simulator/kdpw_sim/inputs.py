@@ -1,0 +1,196 @@
+"""Text, YAML and JSON as users save them, turned into records with errors that name the place."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+import yaml
+
+from kdpw_sim.errors import InputError, quoted, unknown
+
+MAX_YAML_BYTES = 4 * 2**20
+MAX_YAML_VALUES = 200_000
+MAX_DEPTH = 32
+
+T = TypeVar("T")
+Place = tuple[str | int, ...]
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_JSON = msgspec.json.Decoder(float_hook=Decimal)
+
+
+def decode_text(content: bytes, name: str) -> str:
+    """Follow a byte-order mark; otherwise UTF-8, and failing that the Polish Windows code page."""
+    encodings = [encoding for bom, encoding in _BOMS if content.startswith(bom)][:1]
+    if not encodings and b"\0" in content[:2]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1250"]:
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+    raise InputError(f"{name}:{line}: not text in UTF-8, UTF-16 or windows-1250")
+
+
+@dataclass
+class Source:
+    """Plain data, and where each part of it came from."""
+
+    name: str
+    data: Any
+    lines: dict[Place, int] = field(default_factory=dict)
+
+    def line(self, place: Place) -> int | None:
+        while place and place not in self.lines:
+            place = place[:-1]
+        return self.lines.get(place)
+
+    def error(self, place: Place, cause: str) -> InputError:
+        line = self.line(place)
+        path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
+        parts = (f"{self.name}:{line}" if line else self.name, path.lstrip("."), cause)
+        return InputError(": ".join(part for part in parts if part))
+
+    def convert(self, kind: type[T], place: Place = ()) -> T:
+        """The data at a place, as a record."""
+        try:
+            return msgspec.convert(_descend(self.data, place), kind, strict=False)
+        except msgspec.ValidationError as error:
+            cause, _, path = str(error).rpartition(" - at ")
+            if not cause:
+                cause, path = path, ""
+            steps = re.findall(r"\.(\w+)|\[(\d+)\]", path.partition("[...]")[0])
+            inner: Place = tuple(key or int(index) for key, index in steps)
+            raise self._explain(cause, kind, place, inner) from None
+
+    def _explain(self, cause: str, kind: type, place: Place, inner: Place) -> InputError:
+        here = place + inner
+        expected = _types_at(kind, inner)
+        if match := re.match(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
+            keys = [f.encode_name for t in expected for f in getattr(t, "fields", ())]
+            here, cause = (*here, match[1]), unknown("key", match[1], keys)
+        elif cause.startswith("Invalid enum value"):
+            choices = [str(value) for t in expected for value in getattr(t, "values", ())]
+            cause = unknown("value", str(_descend(self.data, here)), choices)
+        elif match := re.match(r"Object missing required field `(.*)`", cause):
+            cause = f"the key {match[1]!r} is missing"
+        elif match := re.match(r"key (\w+): (.*)", cause, re.DOTALL):
+            here, cause = (*here, match[1]), match[2]
+        elif cause.startswith(("Expected", "Invalid")):
+            cause = cause[0].lower() + cause[1:].replace("`", "")
+            if isinstance(value := _descend(self.data, here), str):
+                cause = f"{cause.removesuffix(', got str')}, got {quoted(value)}"
+        return self.error(here, cause)
+
+
+def bad_key(key: str, cause: str) -> InputError:
+    """For a record's own checks: an error that `Source.convert` places on the key's line."""
+    return InputError(f"key {key}: {cause}")
+
+
+def _descend(data: Any, place: Place) -> Any:
+    for part in place:
+        data = data[part]
+    return data
+
+
+def _types_at(kind: type, place: Place) -> list[Any]:
+    def members(info: Any) -> list[Any]:
+        return list(getattr(info, "types", [info]))
+
+    found = members(msgspec.inspect.type_info(kind))
+    for part in place:
+        if isinstance(part, int):
+            inner = [t.item_type for t in found if hasattr(t, "item_type")]
+        else:
+            inner = [
+                f.type for t in found for f in getattr(t, "fields", ()) if f.encode_name == part
+            ]
+        found = [member for info in inner for member in members(info)]
+    return found
+
+
+def read_json(content: bytes, name: str) -> Source:
+    """JSON with exact decimals."""
+    too_deep = InputError(f"{name}: nested deeper than {MAX_DEPTH} levels")
+    try:
+        data = _JSON.decode(decode_text(content, name))
+    except RecursionError:
+        raise too_deep from None
+    except (msgspec.DecodeError, ArithmeticError) as error:
+        raise InputError(f"{name}: not valid JSON: {error}") from None
+    level = [data]
+    for _ in range(MAX_DEPTH + 1):
+        containers = [item for item in level if isinstance(item, dict | list)]
+        level = [
+            x for item in containers for x in (item.values() if isinstance(item, dict) else item)
+        ]
+    if containers:
+        raise too_deep
+    return Source(name, data)
+
+
+def load_yaml(path: Path) -> Source:
+    with path.open("rb") as file:
+        return read_yaml(file.read(MAX_YAML_BYTES + 1), str(path))
+
+
+def read_yaml(content: bytes, name: str) -> Source:
+    """YAML in which every value keeps its text: `0901`, `NO` and `1.10` stay as typed."""
+    if len(content) > MAX_YAML_BYTES:
+        raise InputError(f"{name}: larger than {MAX_YAML_BYTES // 2**20} MiB")
+    text = decode_text(content, name)
+    source = Source(name, None)
+    try:
+        # Depth is measured on the event stream, because composing recurses.
+        depth = 0
+        for event in yaml.parse(text, _LOADER):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > MAX_DEPTH:
+                line = event.start_mark.line + 1 if event.start_mark else 1
+                raise InputError(f"{name}:{line}: nested deeper than {MAX_DEPTH} levels")
+        root = yaml.compose(text, _LOADER)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{name}:{line}: not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"{name}: not valid YAML: {str(error).splitlines()[0]}") from None
+    source.data = {} if root is None else _plain(root, (), root.start_mark.line + 1, source)
+    return source
+
+
+def _plain(node: yaml.Node, place: Place, line: int, source: Source) -> Any:
+    source.lines[place] = line
+    if len(source.lines) > MAX_YAML_VALUES or len(place) > MAX_DEPTH:
+        raise InputError(
+            f"{source.name}:{line}: more than {MAX_YAML_VALUES:,} values or {MAX_DEPTH} levels, "
+            "with aliases written out"
+        )
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.tag.endswith(":null") else node.value
+    if isinstance(node, yaml.SequenceNode):
+        return [
+            _plain(item, (*place, index), item.start_mark.line + 1, source)
+            for index, item in enumerate(node.value)
+        ]
+    mapping: dict[str, Any] = {}
+    for key, value in node.value:
+        key_line = key.start_mark.line + 1
+        if not isinstance(key, yaml.ScalarNode):
+            raise InputError(f"{source.name}:{key_line}: a key must be plain text")
+        if key.value in mapping:
+            raise InputError(f"{source.name}:{key_line}: the key {quoted(key.value)} stands twice")
+        mapping[key.value] = _plain(value, (*place, key.value), key_line, source)
+    return mapping

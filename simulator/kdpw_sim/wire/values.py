@@ -1,0 +1,112 @@
+"""XSD values: every legal spelling in, one plain spelling out."""
+
+import re
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from markupsafe import Markup
+
+from kdpw_sim.business_days import warsaw
+from kdpw_sim.wire.messages import Code
+
+XML_SPACE = " \t\r\n"
+NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_SPACES = re.compile("[ \t\r\n]+")
+_NEEDS_ESCAPE = re.compile("[^ !#-%(-;=?-\ud7ff]")
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;"}
+_MOMENT = re.compile(r"(-?\d+)(-\d\d-\d\d)(?:T(\d\d)(:\d\d:\d\d(?:\.\d{1,6})?)\d*)?(.*)")
+_FIRST_DAY, _LAST_DAY = "1000-01-01", "9998-12-31"
+
+
+def collapse(text: str) -> str:
+    return text if text.isalnum() else _SPACES.sub(" ", text).strip(" ")
+
+
+def read_decimal(text: str) -> Decimal:
+    value = Decimal(text)
+    if not value.is_finite():
+        raise ValueError(text)
+    # Any number of trailing zeros is legal, and so is -0.
+    return value.normalize() + 0 if len(text) > 24 or not value else value
+
+
+def read_date(text: str) -> date:
+    """The day as written, whatever its zone; for a date and time, Warsaw's day."""
+    if len(text) == 10 and _FIRST_DAY <= text <= _LAST_DAY:
+        return date.fromisoformat(text)
+    if "T" in text:
+        return read_datetime(text).date()
+    return date.fromisoformat(_moment(text)[0])
+
+
+def read_datetime(text: str) -> datetime:
+    """The instant; a time without a zone is Warsaw's."""
+    day, hour, rest, zone = _moment(text)
+    midnight = hour == "24"
+    moment = datetime.fromisoformat(f"{day}T{'00' if midnight else hour}{rest}{zone}")
+    return warsaw(moment + timedelta(days=midnight))
+
+
+def _moment(text: str) -> tuple[str, str, str, str]:
+    match = _MOMENT.fullmatch(text.strip(XML_SPACE))
+    if not match:
+        raise ValueError(text)
+    # XSD allows any year. One out of Python's reach is as good as the first or the last day.
+    year = int(match[1])
+    day = _FIRST_DAY if year < 1000 else _LAST_DAY if year > 9998 else match[1] + match[2]
+    return day, match[3] or "00", match[4] or ":00:00", match[5]
+
+
+def read_flag(text: str) -> bool:
+    return {"Y": True, "true": True, "1": True, "N": False, "false": False, "0": False}[
+        collapse(text)
+    ]
+
+
+READERS: dict[Any, Callable[[str], Any]] = {
+    str: str,
+    Code: collapse,
+    Decimal: read_decimal,
+    int: lambda text: int(Decimal(text)),
+    bool: read_flag,
+    date: read_date,
+    datetime: read_datetime,
+}
+
+
+def escape(text: str) -> str:
+    """Text for an element or an attribute. What XML cannot carry becomes U+FFFD."""
+    return text if text.isalnum() else _NEEDS_ESCAPE.sub(_escape_character, text)
+
+
+def _escape_character(match: re.Match[str]) -> str:
+    character = match[0]
+    if character in "\t\n\r":
+        return f"&#{ord(character)};"
+    return _ESCAPES.get(character) or NOT_XML.sub("\ufffd", character)
+
+
+_WRITERS: dict[type, Callable[[Any], str]] = {
+    str: escape,
+    Markup: str,
+    Decimal: "{:f}".format,
+    int: str,
+    bool: lambda flag: "Y" if flag else "N",
+    date: date.isoformat,
+    datetime: lambda moment: moment.isoformat(timespec="seconds"),
+    type(None): lambda nothing: "",
+}
+
+
+def xml_text(value: object) -> str:
+    """How a template writes a value: text escaped, decimals without an exponent."""
+    try:
+        return _WRITERS[type(value)](value)
+    except KeyError:
+        return escape(str(value))
+
+
+def cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
