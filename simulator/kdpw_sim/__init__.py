@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from kdpw_sim.ccp.engine import ChannelDown
     from kdpw_sim.ccp.post import Document
     from kdpw_sim.ccp.world import World
+    from kdpw_sim.conformance.api import run_scenarios
     from kdpw_sim.errors import InputError
 
-__all__ = ["ChannelDown", "Document", "InputError", "World"]
+__all__ = ["ChannelDown", "Document", "InputError", "World", "run_scenarios"]
 
 # Imported on first use: every pytest run and every `--help` passes through here.
 _HOMES = {
@@ -20,6 +21,7 @@ _HOMES = {
     "Document": "ccp.post",
     "InputError": "errors",
     "World": "ccp.world",
+    "run_scenarios": "conformance.api",
 }
 
 

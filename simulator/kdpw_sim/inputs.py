@@ -121,6 +121,13 @@ def _types_at(kind: type, place: Place) -> list[Any]:
     return found
 
 
+def looks_like_json(content: bytes, name: str) -> bool:
+    """Tell JSON from CSV by content, since names and media types are often wrong."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{name}: this is a workbook; save it as CSV")
+    return decode_text(content, name).lstrip().startswith(("{", "["))
+
+
 def read_json(content: bytes, name: str) -> Source:
     """JSON with exact decimals."""
     too_deep = InputError(f"{name}: nested deeper than {MAX_DEPTH} levels")
@@ -193,4 +200,7 @@ def _plain(node: yaml.Node, place: Place, line: int, source: Source) -> Any:
         if key.value in mapping:
             raise InputError(f"{source.name}:{key_line}: the key {quoted(key.value)} stands twice")
         mapping[key.value] = _plain(value, (*place, key.value), key_line, source)
-    return mapping
+    merged = mapping.pop("<<", {})
+    if not isinstance(merged, dict):
+        raise source.error((*place, "<<"), "expected a mapping to merge")
+    return merged | mapping

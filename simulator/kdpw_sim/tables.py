@@ -43,8 +43,6 @@ def read_table(
     content: bytes, name: str, column_name: Callable[[str], str], landmarks: Collection[str]
 ) -> Table:
     """Read a table whose header is the first row with two of the `landmarks` among its columns."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{name}: this is a workbook; save it as CSV")
     text = decode_text(content, name)
     for separator in _SEPARATORS:
         rows = _rows(text, separator, name)

@@ -40,6 +40,10 @@ class Clock:
             timer = self._timers[name] = _Timer(moment, self._store.next("timer"))
             heapq.heappush(self._heap, (moment.timestamp(), timer.order, name))
 
+    @property
+    def next_due(self) -> datetime:
+        return self._timers[self._heap[0][2]].at
+
     def is_due(self, moment: datetime) -> bool:
         return bool(self._heap) and self._heap[0][0] <= moment.timestamp()
 
@@ -53,4 +57,5 @@ class Clock:
             if not self.is_due(self.now):
                 after_each_instant()
             yield
-        self._set(warsaw(moment))
+        if moment != self.now:
+            self._set(warsaw(moment))

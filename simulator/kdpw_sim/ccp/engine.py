@@ -97,7 +97,7 @@ class Engine:
         core.journal.note(core.clock.now, member, "in", name, envelope.type, summary, (), content)
         if core.faults.armed and (fault := core.faults.on_request("error", member, envelope.type)):
             text = fault.text or "Refused by an aimed fault"
-            error = self._formal_error(member, name, fault.code or "XSDV", text, 1, 1)
+            error = self.formal_error(member, name, fault.code or "XSDV", text, 1, 1)
             core.post.send_alone(member, FORMAL_ERROR, error, fault.do)
         else:
             for message in envelope.messages:
@@ -137,10 +137,10 @@ class Engine:
             )
         )
         text = cut(refusal.text, 140 - len(note)) + note
-        error = self._formal_error(member, name, code, text, refusal.line, refusal.position)
+        error = self.formal_error(member, name, code, text, refusal.line, refusal.position)
         core.post.dispatch(member, FORMAL_ERROR, [error])
 
-    def _formal_error(
+    def formal_error(
         self, member: str, name: str, code: str, text: str, line: int | None, position: int | None
     ) -> FormalError:
         return FormalError(

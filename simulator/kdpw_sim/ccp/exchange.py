@@ -140,6 +140,8 @@ class Exchange:
                 f"PL0GF{chr(ord('A') + variant)}{expiry.year % 1000:03}{expiry.month:02}"
             ),
             cfi=kind.cfi,
+            quantity=Decimal(),
+            price=Decimal(),
             multiplier=Decimal(kind.multiplier),
             option_type=("C" if kind.cfi[1] == "C" else "P") if option else None,
             strike=Decimal(int(kind.level) + 100 * step) if option else None,

@@ -78,6 +78,12 @@ class Journal:
         while len(entries) > MAX_ENTRIES or self._bytes > MAX_BYTES:
             self._bytes -= len(entries.popleft().content)
 
+    def continue_from(self, earlier: "Journal") -> None:
+        """Keep the entries of a world that was rolled back, as far as they still happened."""
+        last = self._store.counters.get("journal", 0)
+        self.entries.extend(entry for entry in earlier.entries if entry.number <= last)
+        self._bytes = sum(len(entry.content) for entry in self.entries)
+
     def since(self, number: int) -> list[Entry]:
         newer = []
         for entry in reversed(self.entries):

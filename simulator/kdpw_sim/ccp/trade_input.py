@@ -12,6 +12,7 @@ from kdpw_sim.ccp import cast
 from kdpw_sim.ccp.book import CENT, Book, Trade
 from kdpw_sim.ccp.core import Core
 from kdpw_sim.errors import InputError, quoted, unknown
+from kdpw_sim.inputs import looks_like_json, read_json
 from kdpw_sim.tables import parse_date, parse_decimal, read_table, refuse_damage
 from kdpw_sim.wire.values import NOT_XML, collapse
 
@@ -39,7 +40,13 @@ class Row(NamedTuple):
     decimal_mark: str | None = "."
 
 
-def csv_rows(content: bytes, name: str) -> Iterator[Row]:
+def file_rows(content: bytes, name: str) -> Iterator[Row]:
+    if looks_like_json(content, name):
+        return json_rows(read_json(content, name).data, name)
+    return _csv_rows(content, name)
+
+
+def _csv_rows(content: bytes, name: str) -> Iterator[Row]:
     table = read_table(content, name, lambda cell: re.sub(r"[\s-]+", "_", cell.lower()), COLUMNS)
     place = f"{name}: row {table.header_row}"
     for column in table.columns:
@@ -72,7 +79,7 @@ def load(core: Core, book: Book, rows: Iterable[Row]) -> int:
     day = book.clearing_day()
     for row in rows:
         try:
-            trade = _trade(core, row, day)
+            trade = _trade(core, row, day, len(book.trades) + len(trades) + 1)
             if trade.key in trades or trade.key in book.trades:
                 raise _BadCell("id", f"{trade.member} already has a trade {quoted(trade.id)}")
             other = trade.counterparty
@@ -96,7 +103,7 @@ def load(core: Core, book: Book, rows: Iterable[Row]) -> int:
     return len(trades)
 
 
-def _trade(core: Core, row: Row, day: date) -> Trade:
+def _trade(core: Core, row: Row, day: date, serial: int) -> Trade:
     for column in row.cells:
         if column not in COLUMNS:
             raise _BadCell(quoted(column), unknown("column", str(column), COLUMNS))
@@ -128,7 +135,15 @@ def _trade(core: Core, row: Row, day: date) -> Trade:
                 values[column] = read(_as_text(cell))
             except ValueError as error:
                 raise _BadCell(column, error) from None
-    trade = Trade(**values, platform="MARKITWIRE", accepted_at=core.clock.now, cleared_on=day)
+    trade = Trade(
+        **values,
+        deal_id=f"2{serial:09}",
+        platform="MARKITWIRE",
+        platform_trade_id=f"5{serial:07}",
+        platform_deal_id=f"6{serial:07}",
+        accepted_at=core.clock.now,
+        cleared_on=day,
+    )
     if trade.counterparty == trade.member:
         raise _BadCell("counterparty", f"{trade.member} cannot trade with itself")
     if trade.maturity_date <= trade.effective_date:

@@ -17,7 +17,6 @@ from kdpw_sim.ccp.post import Document
 from kdpw_sim.ccp.settings import Settings, from_python, parse_moment
 from kdpw_sim.emir.reports import KINDS
 from kdpw_sim.errors import InputError, quoted
-from kdpw_sim.inputs import read_json
 from kdpw_sim.wire.overlay import Overlay, load_formats
 
 
@@ -72,13 +71,7 @@ class World:
     def load_trades(self, trades: str | PathLike[str] | Iterable[Mapping[str, Any]]) -> int:
         """Accept trades, all or none: from a CSV or JSON file, or as mappings."""
         if isinstance(trades, str | PathLike):
-            path = Path(trades)
-            if path.suffix.lower() == ".json":
-                rows = trade_input.json_rows(
-                    read_json(path.read_bytes(), str(path)).data, str(path)
-                )
-            else:
-                rows = trade_input.csv_rows(path.read_bytes(), str(path))
+            rows = trade_input.file_rows(Path(trades).read_bytes(), str(trades))
         else:
             rows = trade_input.json_rows(trades, "trades")
         return trade_input.load(self._engine.core, self._engine.book, rows)

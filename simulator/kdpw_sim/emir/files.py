@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgspec
@@ -11,7 +12,7 @@ import msgspec
 from kdpw_sim.emir.field_tables import field_numbers
 from kdpw_sim.emir.reports import Report
 from kdpw_sim.errors import InputError, quoted
-from kdpw_sim.inputs import decode_text, read_json
+from kdpw_sim.inputs import looks_like_json, read_json
 from kdpw_sim.tables import as_text_cell, read_table
 
 MAX_FILE_BYTES = 2**30
@@ -50,10 +51,11 @@ def write_json(reports: Iterable[Report]) -> Iterator[str]:
 WRITERS = {"csv": write_csv, "json": write_json}
 
 
-def read_reports(content: bytes, name: str) -> Iterator[Row]:
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{name}: larger than 1 GiB")
-    if decode_text(content, name).lstrip().startswith(("{", "[")):
+def read_reports(path: Path) -> Iterator[Row]:
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: larger than 1 GiB")
+    content, name = path.read_bytes(), str(path)
+    if looks_like_json(content, name):
         return _json_rows(read_json(content, name).data, name)
     return _csv_rows(content, name)
 

@@ -76,6 +76,14 @@ class Contract(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unk
     position: Literal["N", "M"] | None = None
     """For a position: new, or modified."""
 
+    def __post_init__(self) -> None:
+        otc = SECTIONS[self.product] >= "4.4"
+        needed = ("id", "nominal") if otc else ("isin", "cfi", "quantity", "price", "multiplier")
+        if missing := [name for name in needed if getattr(self, name) is None]:
+            raise ValueError(f"{self.product} needs {', '.join(missing)}")
+        if otc and (self.isin or self.position):
+            raise ValueError(f"{self.product} has no isin and no position")
+
 
 def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -81,8 +81,8 @@ INPUT_BROKEN = Rule(
     "must",
     "published",
     f"{sources.XML}, §1.2",
-    "A broken document, or one of another namespace, changes nothing.",
-    "Parse strictly, check the namespace, and apply a document only once it is read whole.",
+    "A broken document, or a message of an unknown type, changes nothing.",
+    "Parse strictly, check the type, and apply a document only once it is read whole.",
 )
 INPUT_REFUSED = Rule(
     "input.refused",
@@ -241,6 +241,14 @@ IDENTIFIER_POSITION = Rule(
     f"{sources.GUIDE}, §5.1.2",
     "UTIs of positions follow the guide.",
     "Join prefix, member, P, role, party and ISIN, all unpadded.",
+)
+IDENTIFIER_POSITION_NKK = Rule(
+    "identifier.position-nkk",
+    "should",
+    "assumed",
+    sources.MODEL,
+    "An NKK in a position's UTI is not padded to the width of an LEI.",
+    "Write the NKK as it is. The guide gives no example of this.",
 )
 IDENTIFIER_OTC = Rule(
     "identifier.otc",

@@ -51,6 +51,12 @@ def _parser(schema: etree.XMLSchema | None = None) -> etree.XMLParser:
 _PARSER = _parser()
 
 
+def read_document(path: Path) -> bytes:
+    """A file's bytes, or just enough of them to show that it is too large."""
+    with path.open("rb") as file:
+        return file.read(MAX_DOCUMENT_BYTES + 1)
+
+
 def parse(content: bytes) -> etree._Element:
     if len(content) > MAX_DOCUMENT_BYTES:
         raise Refusal("unreadable", "The document is larger than 16 MiB")

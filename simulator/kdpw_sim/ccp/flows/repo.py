@@ -68,8 +68,8 @@ class Repos:
 
     def _receive(self, request: Request[RepoInstruction]) -> None:
         core, message = self._core, request.message
-        counterparty = message.counterparty or self._code_of(message.counterparty_bic)
-        repo = None if message.type == "INIT" else self._named_repo(request)
+        counterparty = message.counterparty or self.code_of(message.counterparty_bic)
+        repo = None if message.type == "INIT" else self.named(request.member, message)
         if problem := next(self._problems(request, counterparty, repo), None):
             self._desk.reject(request, problem)
             return
@@ -90,15 +90,14 @@ class Repos:
         else:
             self._waiting[proposed][request.id] = None
 
-    def _code_of(self, bic: str | None) -> str:
+    def code_of(self, bic: str | None) -> str:
         """The member with a BIC, or else the BIC itself."""
         head_office = (bic or "").removesuffix("XXX")
         codes = (code for code in self._core.members if cast.member(code).bic == head_office)
         return next(codes, bic or "")
 
-    def _named_repo(self, request: Request[RepoInstruction]) -> Repo | None:
-        message = request.message
-        own = f"{request.member} {message.client_repo_ref or ''}"
+    def named(self, member: str, message: RepoInstruction) -> Repo | None:
+        own = f"{member} {message.client_repo_ref or ''}"
         return self.repos.get(message.repo_ref or self._by_client_ref.get(own, ""))
 
     def _problems(
@@ -107,7 +106,7 @@ class Repos:
         core, message, times = self._core, request.message, self._core.settings.times
         if why := core.closed_because(times.repo_open, times.repo_close):
             yield Problem(sending.REPO_HOURS, why)
-        party = message.party or self._code_of(message.party_bic)
+        party = message.party or self.code_of(message.party_bic)
         yield from repo_party_problems(request.member, party, counterparty)
         if counterparty not in core.members:
             text = f"The counterparty {quoted(counterparty)} is not a member"

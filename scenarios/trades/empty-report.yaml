@@ -1,0 +1,6 @@
+title: A day without trades gives one page without accounts
+rules: [report.empty]
+settings: {trades_per_day: 0}
+steps:
+  - clock: "18:00"
+  - expect: {reports: {2026-03-02: {count: 0}}}

@@ -1,0 +1,194 @@
+"""`kdpw-sim emir`"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from datetime import date, datetime
+from pathlib import Path
+from urllib.error import HTTPError, URLError
+from urllib.parse import urlencode
+from urllib.request import Request
+
+import click
+
+from kdpw_sim.ccp import trade_input
+from kdpw_sim.ccp.engine import Engine
+from kdpw_sim.ccp.summaries import counted
+from kdpw_sim.cli import options
+from kdpw_sim.cli.progress import progress_bar
+from kdpw_sim.emir import files, pairing
+from kdpw_sim.emir.matching import Mismatch
+from kdpw_sim.emir.reports import KINDS, Kind
+from kdpw_sim.errors import InputError, quoted
+from kdpw_sim.http_client import opener_for, problem_detail
+from kdpw_sim.wire.formats import bundled_formats
+
+
+@click.group("emir")
+def command() -> None:
+    """Export the CCP's repository reports, or compare yours with them."""
+
+
+@command.command()
+@click.option("--url", help="A running world, such as http://127.0.0.1:8010/v1/worlds/default.")
+@click.option("--token", envvar="KDPW_SIM_TOKEN", show_envvar=True, help="The server's token.")
+@options.config
+@click.option("--trades", type=options.FILE, help="Trades to load at the start, as CSV or JSON.")
+@click.option("--seed", type=int, help="The seed of the generated trades.")
+@click.option("--days", type=click.IntRange(1, 2500), help="Business days to play.  [default: 1]")
+@click.option("--member", help="Only this member's reports.")
+@click.option("--day", type=options.DATE, help="Only the reports for this business day.")
+@click.option("--kind", type=click.Choice(KINDS), help="Only this kind of report.")
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(list(files.WRITERS)),
+    help="By default, as --out ends, or csv.",
+)
+@click.option("--out", type=options.NEW_FILE, help="A file instead of standard output.")
+def export(
+    url: str | None,
+    token: str | None,
+    config: Path | None,
+    trades: Path | None,
+    seed: int | None,
+    days: int | None,
+    member: str | None,
+    day: datetime | None,
+    kind: Kind | None,
+    format_name: str | None,
+    out: Path | None,
+) -> None:
+    """Write the CCP's reports: a running world's, or those of days played here and now."""
+    format_name = format_name or ("json" if out and out.suffix.lower() == ".json" else "csv")
+    only_day = day.date() if day else None
+    if url:
+        if config or trades or days or seed is not None:
+            raise InputError(
+                "--url reads a running world; leave out --config, --trades, --seed and --days"
+            )
+        query = {"member": member, "day": only_day, "kind": kind, "format": format_name}
+        chunks = _download(url, token, {key: value for key, value in query.items() if value})
+    else:
+        engine = _play(config, trades, seed, days or 1)
+        members = [engine.known(member)] if member else engine.core.members
+        kinds = [kind] if kind else KINDS
+        reports = engine.reporting.reports(
+            members, only_day or date.min, only_day or date.max, kinds
+        )
+        chunks = (line.encode() for line in files.WRITERS[format_name](reports))
+    first = next(chunks, b"")  # whatever is wrong shows before a file is overwritten
+    with ExitStack() as stack:
+        target = stack.enter_context(out.open("wb")) if out else sys.stdout.buffer
+        advance = stack.enter_context(progress_bar("Writing reports", None)) if out else None
+        target.write(first)
+        for chunk in chunks:
+            target.write(chunk)
+            if advance:
+                advance(1)
+
+
+def _play(config: Path | None, trades: Path | None, seed: int | None, days: int) -> Engine:
+    engine = Engine(options.settings_from(config, seed=seed), bundled_formats())
+    core = engine.core
+    engine.run_to(core.start)
+    if trades:
+        trade_input.load(core, engine.book, trade_input.file_rows(trades.read_bytes(), str(trades)))
+    with progress_bar("Playing days", days) as advance:
+        for _ in range(days):
+            engine.run_to(core.next_time("reporting", core.next_time("new_trades")))
+            for mailbox in core.post.mailboxes.values():
+                mailbox.clear()
+            advance(1)
+    return engine
+
+
+def _download(url: str, token: str | None, query: dict[str, object]) -> Iterator[bytes]:
+    world = url.rstrip("/") + ("" if "/v1/worlds/" in url else "/v1/worlds/default")
+    opener = opener_for(url)
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    try:
+        with opener.open(
+            Request(f"{world}/emir/reports?{urlencode(query)}", headers=headers)
+        ) as reply:
+            while chunk := reply.read(2**16):
+                yield chunk
+    except HTTPError as error:
+        raise InputError(f"{url}: {problem_detail(error)}") from None
+    except URLError as error:
+        raise InputError(f"{url}: {error.reason}") from None
+
+
+@command.command()
+@click.argument("own", type=options.FILE)
+@click.argument("ccp", type=options.FILE)
+@click.option(
+    "--all-fields", is_flag=True, help="Also compare table 2's fields that are not marked Y."
+)
+@click.option(
+    "--limit",
+    default=50,
+    type=click.IntRange(0),
+    show_default=True,
+    help="Reports to list under each heading; 0 for all.",
+)
+def compare(own: Path, ccp: Path, all_fields: bool, limit: int) -> None:
+    """Pair your OWN reports with the CCP's, and match their fields. Each file is CSV or JSON."""
+    with progress_bar("Comparing", None) as advance:
+        result = pairing.compare(
+            files.read_reports(own), files.read_reports(ccp), all_fields, advance
+        )
+    if not (result.matched or result.mismatched or result.only_own):
+        raise InputError(f"{own}: no report of a trade or a position")
+    sections = {
+        "Paired, with fields that differ": [
+            "\n    ".join([_named(row), *map(_difference, differences)])
+            for row, differences in result.mismatched
+        ],
+        "Yours, with no partner at the CCP": [_unpaired(item) for item in result.only_own],
+        "The CCP's, with no partner of yours": [_named(row) for row in result.only_ccp],
+    }
+    for heading, items in sections.items():
+        if items:
+            click.secho(heading, bold=True)
+            shown = items[: limit or None]
+            more = [f"and {len(items) - limit:,} more; --limit 0 lists all"] * (
+                len(shown) < len(items)
+            )
+            click.echo("".join(f"  {item}\n" for item in (*shown, *more)))
+    totals = (
+        f"{result.matched:,} matched, {len(result.mismatched):,} mismatched, "
+        f"{len(result.only_own):,} unpaired of yours, "
+        f"{len(result.only_ccp):,} unpaired of the CCP's"
+    )
+    if result.left_out:
+        totals += f"; {counted(result.left_out, 'valuation or collateral report')} left out"
+    click.echo(totals)
+    raise SystemExit(0 if result.clean else 1)
+
+
+def _named(row: files.Row) -> str:
+    return f"{row.place}: UTI {quoted(row.fields.get('2.12', ''), 70)}"
+
+
+def _difference(mismatch: Mismatch) -> str:
+    yours, expected = (
+        quoted(text) if text else "empty" for text in (mismatch.found, mismatch.expected)
+    )
+    detail = f"damaged cell: {mismatch.damage}" if mismatch.damage else f"yours {yours}"
+    theirs = "the mirror of the CCP's" if mismatch.field == "1.14" else "the CCP's"
+    field = f"{mismatch.field} {mismatch.name} (guide §{mismatch.section})"
+    return f"{field}: {detail}, {theirs} {expected}"
+
+
+def _unpaired(item: pairing.Unpaired) -> str:
+    lines = [_named(item.report), *([f"damaged cell: {item.damage}"] if item.damage else [])]
+    if item.likely:
+        lines.append(f"likely partner: {_named(item.likely)}")
+        for mine, theirs in (("1.2", "1.4"), ("1.4", "1.2")):
+            found, expected = item.report.fields.get(mine, ""), item.likely.fields.get(theirs, "")
+            if found.upper() != expected.upper():
+                lines.append(
+                    f"your {mine} is {quoted(found)}, and its {theirs} is {quoted(expected)}"
+                )
+    return "\n    ".join(lines)

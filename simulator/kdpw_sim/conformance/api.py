@@ -1,0 +1,33 @@
+"""The suite for Python callers."""
+
+from collections.abc import Iterable
+from os import PathLike, fspath
+from typing import Any
+
+from kdpw_sim.conformance.drivers import DEFAULT_TIMEOUT, CallableDriver, Handler
+from kdpw_sim.conformance.participant import Participant
+from kdpw_sim.conformance.reporters.files import run_data
+from kdpw_sim.conformance.results import RunFinished
+from kdpw_sim.conformance.runner import RunOptions, run
+from kdpw_sim.conformance.scenarios import select
+from kdpw_sim.wire.overlay import Overlay, load_formats
+
+
+def run_scenarios(
+    driver: Handler | type,
+    scenarios: Iterable[str | PathLike[str]] = (),
+    *,
+    seed: int = 0,
+    strict: bool = False,
+    overlay: Overlay = None,
+) -> dict[str, Any]:
+    """Run the bundled suite, or the given ids, files or folders, against a driver in this process.
+
+    Returns what `kdpw-sim run --json` writes.
+    """
+    names = [scenarios] if isinstance(scenarios, str) else [fspath(name) for name in scenarios]
+    options = RunOptions(seed=seed, strict=strict, formats=load_formats(overlay))
+    with Participant(CallableDriver(driver, DEFAULT_TIMEOUT)) as participant:
+        *_, finished = run(select(names), participant, options)
+    assert isinstance(finished, RunFinished)
+    return run_data(finished)

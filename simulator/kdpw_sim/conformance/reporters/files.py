@@ -1,0 +1,140 @@
+"""A finished run as a file: JUnit, JSON or HTML."""
+
+from collections import Counter
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+from lxml import etree
+
+from kdpw_sim.conformance.protocol import CAPABILITIES
+from kdpw_sim.conformance.reporters.text import explain, printable
+from kdpw_sim.conformance.results import VERDICTS, Result, RunFinished
+from kdpw_sim.pages import render_page
+from kdpw_sim.rules.catalogue import RULES
+from kdpw_sim.wire.message_types import MESSAGE_TYPES
+from kdpw_sim.wire.text import as_text
+
+_XML_IN_HTML = 30_000
+
+
+def junit(run: RunFinished) -> bytes:
+    def tag_of(result: Result) -> str | None:
+        others = {"ERROR": "error", "SKIP": "skipped", "WAIVED": "skipped", "WARN": "system-out"}
+        return "failure" if run.fails(result) else others.get(result.verdict)
+
+    tags = Counter(map(tag_of, run.results))
+    totals = {
+        "tests": str(len(run.results)),
+        "failures": str(tags["failure"]),
+        "errors": str(tags["error"]),
+        "skipped": str(tags["skipped"]),
+        "time": f"{run.seconds:.3f}",
+    }
+    root = etree.Element("testsuites", totals)
+    suite = etree.SubElement(
+        root, "testsuite", totals, name=printable(f"kdpw-sim: {run.participant}")
+    )
+    for result in run.results:
+        scenario = result.scenario
+        case = etree.SubElement(
+            suite,
+            "testcase",
+            classname=scenario.capability,
+            name=printable(scenario.id),
+            time=f"{result.seconds:.3f}",
+        )
+        if tag := tag_of(result):
+            element = etree.SubElement(case, tag)
+            element.text = explain(result)
+            if tag != "system-out":
+                first = (
+                    result.violations[0]
+                    if result.violations and result.verdict != "WAIVED"
+                    else None
+                )
+                element.set(
+                    "message",
+                    printable(f"{first.rule.id}: {first.text}" if first else result.reason),
+                )
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+
+
+def result_data(result: Result) -> dict[str, Any]:
+    scenario = result.scenario
+    return {
+        "id": scenario.id,
+        "title": scenario.title,
+        "capability": scenario.capability,
+        "basis": scenario.basis,
+        "verdict": result.verdict,
+        "reason": result.reason,
+        "seconds": round(result.seconds, 3),
+        "file": scenario.file,
+        "repeat": result.repeat,
+        "violations": [
+            {
+                "rule": v.rule.id,
+                "level": v.rule.level,
+                "basis": v.basis,
+                "text": v.text,
+                "expected": v.expected,
+                "actual": v.actual,
+                "remedy": v.rule.remedy,
+                "line": v.line,
+                "documents": v.documents,
+                "error_output": v.error_output,
+            }
+            for v in result.violations
+        ],
+    }
+
+
+def run_data(run: RunFinished) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "version": version("kdpw-sim"),
+        "participant": run.participant,
+        "channel": run.channel,
+        "supports": run.supports,
+        "seed": run.seed,
+        "strict": run.strict,
+        "overlay": run.overlay,
+        "started": run.started.isoformat(timespec="seconds"),
+        "seconds": round(run.seconds, 3),
+        "exit_status": run.exit_status,
+        "counts": run.counts,
+        "stale_waivers": run.stale_waivers,
+        "rules": run.rule_states,
+        "scenarios": [result_data(result) for result in run.results],
+    }
+
+
+def json(run: RunFinished) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(run_data(run))) + b"\n"
+
+
+def html(run: RunFinished) -> bytes:
+    def tally(attribute: str, order: Any) -> dict[str, Counter[str]]:
+        rows = {name: Counter[str]() for name in order}
+        for result in run.results:
+            rows.setdefault(getattr(result.scenario, attribute), Counter())[result.verdict] += 1
+        return {name: counts for name, counts in rows.items() if counts}
+
+    def xml(content: bytes) -> str:
+        cut = f"\n... ({len(content):,} bytes in all)" * (len(content) > _XML_IN_HTML)
+        return as_text(content[:_XML_IN_HTML]) + cut
+
+    page = render_page(
+        "report",
+        run=run,
+        version=version("kdpw-sim"),
+        verdicts=VERDICTS,
+        by_capability=tally("capability", CAPABILITIES),
+        by_basis=tally("basis", ("published", "assumed")),
+        rules=RULES,
+        rule_states=run.rule_states,
+        messages=MESSAGE_TYPES,
+        xml=xml,
+    )
+    return printable(page.replace("\r", "")).encode()

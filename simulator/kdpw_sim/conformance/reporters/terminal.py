@@ -1,0 +1,74 @@
+"""A run as it happens, and then its failures, grouped by rule."""
+
+import textwrap
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import click
+
+from kdpw_sim.conformance.reporters.text import explain, printable
+from kdpw_sim.conformance.results import VERDICTS, Result, RunFinished
+
+COLOURS = {
+    "PASS": "green",
+    "FAIL": "red",
+    "ERROR": "red",
+    "WARN": "yellow",
+    "WAIVED": "yellow",
+    "SKIP": None,
+}
+_CONVERSATION_LINES = 8
+_OTHERS_LISTED = 6
+
+
+def verdict_line(result: Result) -> str:
+    verdict = click.style(f"{result.verdict:<6}", fg=COLOURS[result.verdict])
+    reason = f" ({printable(result.reason)})" if result.verdict in ("SKIP", "WAIVED") else ""
+    return f"{verdict} {printable(result.scenario.id)}{reason}"
+
+
+def show_failure(result: Result, conversation_lines: int | None = _CONVERSATION_LINES) -> None:
+    click.echo(f"\n{verdict_line(result)}: {printable(result.scenario.title)}")
+    click.echo(textwrap.indent(explain(result, conversation_lines), "  "))
+
+
+def show_summary(run: RunFinished, verbose: bool) -> None:
+    """One mistake fails many scenarios, so each rule's simplest failure stands for the rest."""
+    groups: dict[str, list[Result]] = defaultdict(list)
+    for result in run.results:
+        if result.verdict in ("FAIL", "WARN"):
+            groups[result.violations[0].rule.id].append(result)
+        elif result.verdict == "ERROR":
+            groups[result.reason].append(result)
+    for results in groups.values():
+        simplest = min(results, key=lambda result: len(result.transcript))
+        for result in results if verbose else [simplest]:
+            show_failure(result, None if verbose else _CONVERSATION_LINES)
+        if not verbose and (others := [r.scenario.id for r in results if r is not simplest]):
+            more = f", and {len(others) - _OTHERS_LISTED} more" * (len(others) > _OTHERS_LISTED)
+            click.echo(f"  likewise  {printable(', '.join(others[:_OTHERS_LISTED]))}{more}")
+    click.echo()
+    for result in run.results:
+        if result.verdict == "WAIVED" and not verbose:
+            click.echo(verdict_line(result))
+    for waiver in run.stale_waivers:
+        click.secho(f"Stale waiver: {printable(waiver)} now passes; remove it", fg="yellow")
+    for capability in dict.fromkeys(result.scenario.capability for result in run.results):
+        own = (result for result in run.results if result.scenario.capability == capability)
+        click.echo(f"{capability:<12} {_tally(own)}")
+    outcome = ("passed", "failed", "could not be judged")[run.exit_status]
+    headline = (
+        f"{printable(run.participant)} {outcome}: {_tally(run.results)} in {run.seconds:.1f} s"
+    )
+    click.secho(headline, fg="red" if run.exit_status else "green", bold=True)
+    if run.exit_status == 2 and not run.counts["ERROR"]:
+        reasons = dict.fromkeys(result.reason for result in run.results)
+        click.echo(f"Nothing ran: {'; '.join(list(reasons)[:3]) or 'no scenario was chosen'}")
+
+
+def _tally(results: Iterable[Result]) -> str:
+    counts = Counter(result.verdict for result in results)
+    return (
+        ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+        or "0 scenarios"
+    )

@@ -1,0 +1,40 @@
+"""What a channel needs from whatever stands behind it: a world, or the scenario runner."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from kdpw_sim.ccp.post import Document
+
+
+class Mailroom(ABC):
+    members: Sequence[str]
+
+    def __init__(self) -> None:
+        self._waiting: set[asyncio.Event] = set()
+
+    @abstractmethod
+    async def submit(self, member: str, content: bytes, name: str, receipt: str | None) -> str:
+        """Handle a document and return its name. One with a known receipt is not handled again."""
+
+    @abstractmethod
+    async def mailbox(self, member: str) -> Mapping[str, Document]:
+        """The documents that wait, oldest first. Good until the caller's next `await`."""
+
+    @abstractmethod
+    async def remove(self, member: str, ids: Sequence[str]) -> None:
+        """Take documents out of a mailbox for good."""
+
+    def announce(self) -> None:
+        for event in self._waiting:
+            event.set()
+
+    async def next_change(self, seconds: float) -> None:
+        event = asyncio.Event()
+        self._waiting.add(event)
+        try:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(event.wait(), seconds)
+        finally:
+            self._waiting.remove(event)

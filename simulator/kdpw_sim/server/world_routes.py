@@ -1,0 +1,252 @@
+"""The routes that set up, steer and inspect worlds."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from itertools import islice
+from typing import Literal, TypeVar
+
+import msgspec
+from aiohttp import web
+from msgspec import Struct
+
+from kdpw_sim.ccp import trade_input
+from kdpw_sim.ccp.faults import Fault
+from kdpw_sim.ccp.settings import Settings
+from kdpw_sim.ccp.world import clock_target
+from kdpw_sim.emir.files import WRITERS
+from kdpw_sim.emir.reports import KINDS, Kind
+from kdpw_sim.errors import quoted
+from kdpw_sim.inputs import read_json
+from kdpw_sim.server import views
+from kdpw_sim.server.hub import Hub, LiveWorld, NotFound
+from kdpw_sim.server.mail_routes import body_of
+from kdpw_sim.server.routing import CSV, JSON, WORLD, XML, Routes, document_reply, query_of, reply
+
+HUB = web.AppKey("hub", Hub)
+T = TypeVar("T")
+routes = Routes()
+
+
+class _TradesQuery(Struct):
+    member: str | None = None
+    ended: bool = False
+
+
+class _JournalQuery(Struct):
+    since: int = 0
+
+
+class _ReportsQuery(Struct):
+    member: str | None = None
+    day: date | None = None
+    kind: Kind | None = None
+    format: Literal["json", "csv"] = "json"
+
+
+def _world(request: web.Request) -> LiveWorld:
+    return request.app[HUB].get(request.match_info["world"])
+
+
+async def _json_body(request: web.Request, kind: type[T]) -> T:
+    return read_json(await body_of(request), "body").convert(kind)
+
+
+def _world_view(world: LiveWorld) -> views.WorldView:
+    return views.WorldView(world.name, world.engine.core.clock.now, world.engine.core.settings)
+
+
+def _clock_view(world: LiveWorld) -> views.ClockView:
+    core = world.engine.core
+    return views.ClockView(core.clock.now, core.calendar.is_open(core.clock.today), world.speed)
+
+
+@routes("GET /healthz", gives={JSON: views.Health})
+async def health(request: web.Request) -> web.Response:
+    """Liveness. It needs no token."""
+    return reply(views.Health())
+
+
+@routes("GET /v1/worlds", gives={JSON: views.Worlds})
+async def list_worlds(request: web.Request) -> web.Response:
+    """The worlds' names."""
+    return reply(views.Worlds(list(request.app[HUB].worlds)))
+
+
+@routes("POST /v1/worlds", status=201, takes={JSON: views.NewWorld}, gives={JSON: views.WorldView})
+async def create_world(request: web.Request) -> web.Response:
+    """Make a world from settings and a name."""
+    values = msgspec.structs.asdict(await _json_body(request, views.NewWorld))
+    world = await request.app[HUB].create(values.pop("name"), Settings(**values))
+    response = reply(_world_view(world), 201)
+    response.headers["Location"] = f"/v1/worlds/{world.name}"
+    return response
+
+
+@routes(f"GET {WORLD}", gives={JSON: views.WorldView})
+async def read_world(request: web.Request) -> web.Response:
+    """A world's time and settings."""
+    return reply(_world_view(_world(request)))
+
+
+@routes(f"DELETE {WORLD}", status=204)
+async def delete_world(request: web.Request) -> web.Response:
+    """Remove a world."""
+    await request.app[HUB].delete(request.match_info["world"])
+    return web.Response(status=204)
+
+
+@routes(f"GET {WORLD}/members", gives={JSON: views.Members})
+async def list_members(request: web.Request) -> web.Response:
+    """The members, with their LEIs, BICs, accounts and first clients."""
+    world = _world(request)
+    codes = world.engine.core.members
+    return reply(views.Members([views.member_view(code, code in world.members) for code in codes]))
+
+
+@routes(f"GET {WORLD}/clock", gives={JSON: views.ClockView})
+async def read_clock(request: web.Request) -> web.Response:
+    """The simulated time."""
+    return reply(_clock_view(_world(request)))
+
+
+@routes(f"POST {WORLD}/clock", takes={JSON: views.ClockMove}, gives={JSON: views.ClockView})
+async def move_clock(request: web.Request) -> web.Response:
+    """Move the clock. Answers once all that fell due has happened."""
+    world, move = _world(request), await _json_body(request, views.ClockMove)
+    await world.move_clock(lambda now: clock_target(move.advance or move.to or "", now))
+    return reply(_clock_view(world))
+
+
+@routes(
+    f"POST {WORLD}/trades",
+    status=201,
+    takes={JSON: list[views.TradeInput], CSV: bytes},
+    gives={JSON: views.Loaded},
+)
+async def load_trades(request: web.Request) -> web.Response:
+    """Accept trades, all or none."""
+    world, content = _world(request), await body_of(request)
+    async with world.change() as engine:
+        count = await asyncio.to_thread(
+            lambda: trade_input.load(
+                engine.core, engine.book, trade_input.file_rows(content, "body")
+            )
+        )
+    return reply(views.Loaded(count), 201)
+
+
+@routes(
+    f"GET {WORLD}/trades",
+    gives={JSON: views.Trades},
+    query={
+        "member": "Any member; by default the connected ones",
+        "ended": "true for ended trades too",
+    },
+)
+async def read_book(request: web.Request) -> web.Response:
+    """The live trades, with what remains of each."""
+    world, query = _world(request), query_of(request, _TradesQuery)
+    async with world.lock:
+        trades = await asyncio.to_thread(list, world.engine.trade_views(query.member, query.ended))
+    return reply({"trades": trades})
+
+
+@routes(f"POST {WORLD}/faults", status=201, takes={JSON: Fault}, gives={JSON: Fault})
+async def aim_fault(request: web.Request) -> web.Response:
+    """Aim a fault."""
+    world, fault = _world(request), await _json_body(request, Fault)
+    async with world.change() as engine:
+        engine.aim(fault)
+    return reply(fault, 201)
+
+
+@routes(f"GET {WORLD}/faults", gives={JSON: views.Faults})
+async def list_faults(request: web.Request) -> web.Response:
+    """The faults that have yet to fire."""
+    return reply(
+        views.Faults([armed.fault for armed in _world(request).engine.core.faults.armed.values()])
+    )
+
+
+@routes(
+    f"GET {WORLD}/journal",
+    gives={JSON: views.JournalView},
+    query={"since": "Entries after this number"},
+)
+async def read_journal(request: web.Request) -> web.Response:
+    """The traffic, and how many older entries have been dropped."""
+    journal = _world(request).engine.core.journal
+    entries = journal.since(query_of(request, _JournalQuery).since)
+    return reply(
+        views.JournalView(
+            msgspec.convert(entries, list[views.EntryView], from_attributes=True), journal.dropped
+        )
+    )
+
+
+@routes(f"GET {WORLD}/journal/{{number}}", gives={XML: bytes})
+async def read_journal_document(request: web.Request) -> web.Response:
+    """The bytes of one entry's document."""
+    number = request.match_info["number"]
+    for entry in _world(request).engine.core.journal.entries:
+        if str(entry.number) == number:
+            return document_reply(entry.content)
+    raise NotFound(f"the journal has no entry {quoted(number)}")
+
+
+@routes(f"GET {WORLD}/findings", gives={JSON: views.Findings})
+async def read_findings(request: web.Request) -> web.Response:
+    """The rules that members have broken so far."""
+    journal = _world(request).engine.core.journal
+    findings = list(journal.findings.values())
+    return reply(views.Findings(findings, journal.findings_so_far - len(findings)))
+
+
+@routes(f"GET {WORLD}/requests", gives={JSON: views.Requests})
+async def list_requests(request: web.Request) -> web.Response:
+    """The requests that await their final status."""
+    return reply(views.Requests(views.request_views(_world(request).engine)))
+
+
+@routes(f"GET {WORLD}/repos", gives={JSON: views.Repos})
+async def list_repos(request: web.Request) -> web.Response:
+    """The open repos."""
+    engine = _world(request).engine
+    today = engine.core.clock.today
+    return reply(views.Repos([repo for repo in engine.repos.repos.values() if repo.is_open(today)]))
+
+
+@routes(
+    f"GET {WORLD}/emir/reports",
+    gives={JSON: views.Reports, CSV: bytes},
+    query={
+        "member": "One member; by default all",
+        "day": "The business day reported; by default all",
+        "kind": "trade, position, valuation or collateral; by default all",
+        "format": "json or csv",
+    },
+)
+async def export_reports(request: web.Request) -> web.StreamResponse:
+    """What the CCP has sent to the trade repository."""
+    world, query = _world(request), query_of(request, _ReportsQuery)
+    async with world.lock:
+        engine = world.engine
+        members = [engine.known(query.member)] if query.member else engine.core.members
+        kinds = [query.kind] if query.kind else KINDS
+        reports = engine.reporting.reports(
+            members, query.day or date.min, query.day or date.max, kinds
+        )
+        lines = WRITERS[query.format](reports)
+        media = CSV if query.format == "csv" else JSON
+        response = web.StreamResponse(headers={"Content-Type": f"{media}; charset=utf-8"})
+        await response.prepare(request)
+        with suppress(ConnectionError):
+            while chunk := await asyncio.to_thread(_next_chunk, lines):
+                await response.write(chunk)
+    return response
+
+
+def _next_chunk(lines: Iterator[str]) -> bytes:
+    return "".join(islice(lines, 2000)).encode()
