@@ -8,3 +8,4 @@ _DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent.p
 SCHEMAS = _DATA / "schemas"
 TEMPLATES = _DATA / "templates"
 SCENARIOS = _DATA / "scenarios"
+EXAMPLES = _DATA / "examples"

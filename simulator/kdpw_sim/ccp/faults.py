@@ -1,7 +1,7 @@
 """Faults that can be aimed at a world, and the counting that decides when each one fires."""
 
 from datetime import timedelta
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct, field
 from msgspec.structs import replace
@@ -22,6 +22,7 @@ Omission = Literal["created", "time", "trade-details", "text", "reason", "refere
 Corruption = Literal[
     "truncate", "empty", "not-xml", "bad-tag", "bad-bytes", "namespace", "lose-value", "bad-value"
 ]
+CORRUPTIONS: tuple[Corruption, ...] = get_args(Corruption)
 # The keys that each kind of fault takes, beside those that aim it.
 _KEYS = {
     "drop": (),

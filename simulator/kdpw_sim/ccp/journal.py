@@ -28,6 +28,11 @@ class Entry(Struct, frozen=True, gc=False):
     labels: tuple[str, ...]
     content: bytes
 
+    def as_line(self) -> str:
+        arrow = f"{self.member} -> CCP" if self.direction == "in" else f"CCP -> {self.member}"
+        labels = f" [{', '.join(self.labels)}]" if self.labels else ""
+        return f"{self.at:%m-%d %H:%M} {arrow} {(self.type or '?')[:8]}  {self.summary}{labels}"
+
 
 class Finding(Record, frozen=True):
     at: datetime

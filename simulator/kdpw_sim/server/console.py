@@ -8,7 +8,7 @@ from typing import Any, get_args, get_type_hints
 from aiohttp import web
 
 from kdpw_sim.ccp.engine import ChannelDown
-from kdpw_sim.ccp.faults import Corruption, Fault, Omission
+from kdpw_sim.ccp.faults import CORRUPTIONS, Fault, Omission
 from kdpw_sim.ccp.world import clock_target
 from kdpw_sim.errors import InputError
 from kdpw_sim.inputs import Source
@@ -71,7 +71,7 @@ async def _page(
         worlds=list(request.app[HUB].worlds),
         members=world.members,
         fault_kinds=get_args(get_type_hints(Fault)["do"]),
-        corruptions=get_args(Corruption),
+        corruptions=CORRUPTIONS,
         omissions=get_args(Omission),
         spellings=SPELLINGS,
         form=form or {},

@@ -25,8 +25,8 @@ class Value:
     """The built-in types it derives from, nearest first."""
     whitespace: str
     enumeration: list[str] = field(default_factory=list)
-    patterns: list[list[str]] = field(default_factory=list)
-    """Python expressions. A value matches one from each inner list."""
+    patterns: list[dict[str, str]] = field(default_factory=list)
+    """A value matches one pattern of each mapping, which gives each as a Python expression."""
     facets: dict[str, Any] = field(default_factory=dict)
 
 
@@ -163,7 +163,8 @@ class _Builder:
                 if name == "enumeration":
                     value.enumeration = value.enumeration or [e.get("value") for e in facet]
                 elif name == "pattern" and not builtin:
-                    value.patterns.append([pattern.pattern for pattern in facet.patterns])
+                    translated = (pattern.pattern for pattern in facet.patterns)
+                    value.patterns.append(dict(zip(facet.regexps, translated, strict=True)))
                 elif name not in ("", "pattern", "whiteSpace"):
                     value.facets.setdefault(name, facet.value)
             kind = kind.base_type

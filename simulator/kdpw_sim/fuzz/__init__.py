@@ -1,0 +1,1 @@
+"""Searching for a conversation that a participant gets wrong."""

@@ -1,0 +1,97 @@
+"""Fixtures for pytest. Every pytest run loads this module, so the rest is imported on use."""
+
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from kdpw_sim.ccp.journal import Journal
+    from kdpw_sim.ccp.world import World
+    from kdpw_sim.pytest_plugin.live import LiveServer, ServerThread
+    from kdpw_sim.pytest_plugin.suite import Participants, ScenarioTest
+
+_JOURNALS = pytest.StashKey[list["Journal"]]()
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line(
+        "markers", "kdpw(**settings): the settings of kdpw_world and kdpw_server"
+    )
+    config.addinivalue_line(
+        "markers", "kdpw_scenarios(*names): the ids, files or folders that kdpw_scenario runs over"
+    )
+
+
+def _settings(request: pytest.FixtureRequest) -> dict[str, Any]:
+    """The nearest marker wins, key by key."""
+    markers = reversed(list(request.node.iter_markers("kdpw")))
+    return {key: value for marker in markers for key, value in marker.kwargs.items()}
+
+
+@pytest.fixture
+def kdpw_world(request: pytest.FixtureRequest) -> "World":
+    """A fresh CCP in this process."""
+    from kdpw_sim.ccp.world import World
+
+    world = World(**_settings(request))
+    request.node.stash.setdefault(_JOURNALS, []).append(world._engine.core.journal)
+    return world
+
+
+@pytest.fixture(scope="session")
+def _kdpw_thread() -> Iterator["ServerThread"]:
+    from kdpw_sim.pytest_plugin.live import ServerThread
+
+    with ExitStack() as stack:
+        yield ServerThread(stack)
+
+
+@pytest.fixture
+def kdpw_server(
+    request: pytest.FixtureRequest, _kdpw_thread: "ServerThread"
+) -> Iterator["LiveServer"]:
+    """A fresh world on a loopback server. It has a thread of its own, so async tests can use it."""
+    with _kdpw_thread.world(_settings(request)) as (server, journal):
+        request.node.stash.setdefault(_JOURNALS, []).append(journal)
+        yield server
+
+
+@pytest.fixture(scope="session")
+def _kdpw_participants() -> Iterator["Participants"]:
+    from kdpw_sim.pytest_plugin.suite import Participants
+
+    with ExitStack() as stack:
+        yield Participants(stack)
+
+
+@pytest.fixture
+def kdpw_scenario(
+    request: pytest.FixtureRequest, _kdpw_participants: "Participants"
+) -> "ScenarioTest":
+    """Makes a test for each scenario. Call its `run` with your driver."""
+    from kdpw_sim.pytest_plugin.suite import ScenarioTest
+
+    return ScenarioTest(request.param, _kdpw_participants)
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    if "kdpw_scenario" in metafunc.fixturenames:
+        from kdpw_sim.pytest_plugin.suite import scenarios_for
+
+        scenarios = scenarios_for(metafunc.definition)
+        metafunc.parametrize(
+            "kdpw_scenario", scenarios, indirect=True, ids=[s.id for s in scenarios]
+        )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item,
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    for journal in item.stash.get(_JOURNALS, ()) if report.failed else ():
+        lines = [entry.as_line() for entry in list(journal.entries)[-50:]]
+        report.sections.append(("kdpw-sim conversation", "\n".join(lines) or "Nothing was sent."))
+    return report

@@ -1,0 +1,25 @@
+"""Hypothesis strategies for KDPW's messages. docs/fuzzing.md describes them."""
+
+from kdpw_sim.strategies.defects import InvalidDocument, invalid_documents
+from kdpw_sim.strategies.identifier_values import (
+    Identifier,
+    NearMiss,
+    identifiers,
+    near_identifiers,
+)
+from kdpw_sim.strategies.material import Report, StatusSequence, reports, status_sequences
+from kdpw_sim.strategies.trees import documents
+
+__all__ = [
+    "Identifier",
+    "InvalidDocument",
+    "NearMiss",
+    "Report",
+    "StatusSequence",
+    "documents",
+    "identifiers",
+    "invalid_documents",
+    "near_identifiers",
+    "reports",
+    "status_sequences",
+]

@@ -1,0 +1,187 @@
+"""Valid documents, drawn from any XSD."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+
+from hypothesis import strategies as st
+from lxml import etree
+
+from kdpw_sim.errors import InputError, quoted, unknown
+from kdpw_sim.strategies.facets import broken_facets
+from kdpw_sim.strategies.values import unsupported, values
+from kdpw_sim.wire.overlay import Overlay, load_formats
+from kdpw_sim.wire.speller import respell
+from kdpw_sim.wire.spellings import SPELLINGS, combinable
+from kdpw_sim.wire.xsd import Element, Group, Model, Value, load_model
+
+SchemaName = str | PathLike[str]
+Pins = Mapping[str, object]
+# Past this many elements only the required ones are drawn, which keeps a wide schema in bounds.
+_ELEMENT_BUDGET = 80
+_MOST_REPEATS = 20
+
+spellings = st.lists(st.sampled_from(list(SPELLINGS)), max_size=8).map(combinable)
+
+
+def documents(
+    schema: SchemaName, *, pin: Pins | None = None, plain: bool = False, overlay: Overlay = None
+) -> st.SearchStrategy[bytes]:
+    """The bytes of a valid document, in any legal spelling unless `plain`.
+
+    `schema` is a message id or the path of an XSD. `pin` maps the end of a path, such as
+    "GnlInf/SndrMsgRef" or "@Sndr", to a value, to a strategy, or to None to leave it out.
+    """
+    model = supported_model(schema_path(schema, overlay))
+    return st.builds(
+        respell, trees(model, pin or {}), st.just(model), st.just(()) if plain else spellings
+    )
+
+
+def schema_path(schema: SchemaName, overlay: Overlay) -> Path:
+    known = load_formats(overlay).schema_paths
+    for id, path in known.items():
+        if schema in (id, id[:8]):
+            return path
+    if not Path(schema).is_file():
+        raise InputError(f"no such file, and {unknown('message', str(schema), known)}")
+    return Path(schema)
+
+
+def supported_model(path: Path) -> Model:
+    model = load_model(path)
+    constructs = list(model.unsupported)
+    for place, kind in places(model.root):
+        if kind and (construct := unsupported(kind)):
+            constructs.append(f"{construct} at {place[1:]}")
+    if constructs:
+        raise InputError(f"{path}: not supported: {'; '.join(constructs[:10])}")
+    return model
+
+
+def places(element: Element, above: str = "") -> Iterator[tuple[str, Value | None]]:
+    place = f"{above}/{element.name}"
+    yield place, element.value
+    yield from ((f"{place}/@{attribute.name}", attribute.value) for attribute in element.attributes)
+    for child in element.children.values():
+        yield from places(child, place)
+
+
+def trees(model: Model, pin: Pins) -> st.SearchStrategy[etree._Element]:
+    pins = _resolve(model, pin)
+
+    @st.composite
+    def tree(draw: st.DrawFn) -> etree._Element:
+        return _Builder(draw, pins).element(model.root, "")
+
+    return tree()
+
+
+def _resolve(model: Model, pin: Pins) -> dict[str, object]:
+    kinds, resolved = dict(places(model.root)), {}
+    for name, value in pin.items():
+        found = [
+            p for p in kinds if p.endswith(f"/{name}") or p.replace("@", "").endswith(f"/{name}")
+        ]
+        if not found:
+            raise InputError(f"pin: {unknown('name', name, {p.rpartition('/')[2] for p in kinds})}")
+        for place in found:
+            if value is not None and kinds[place] is None:
+                raise InputError(f"pin: {place[1:]} holds elements, not a value")
+            if value is not None and not isinstance(value, st.SearchStrategy):
+                _pinned_text(place, kinds[place], value)
+            resolved[place] = value
+    return resolved
+
+
+def _pinned_text(place: str, kind: Value | None, value: object) -> str:
+    text = (
+        f"{value:f}"
+        if isinstance(value, Decimal)
+        else value.isoformat()
+        if isinstance(value, date)
+        else str(value)
+    )
+    if kind and (broken := broken_facets(kind, text)):
+        raise InputError(f"pin: {quoted(text)} is not valid at {place[1:]}: {broken[0]}")
+    return text
+
+
+@dataclass
+class _Builder:
+    draw: st.DrawFn
+    pins: dict[str, object]
+    size: int = 0
+
+    def element(self, declared: Element, above: str) -> etree._Element:
+        place, element = f"{above}/{declared.name}", etree.Element(declared.tag)
+        self.size += 1
+        for attribute in declared.attributes:
+            at = f"{place}/@{attribute.name}"
+            if self._count(int(attribute.required), 1, [at]):
+                element.set(attribute.name, self._value(at, attribute.value))
+        if declared.value:
+            element.text = self._value(place, declared.value)
+        elif declared.content:
+            element.extend(list(self._particle(declared.content, place)))
+        return element
+
+    def _value(self, place: str, kind: Value) -> str:
+        pinned = self.pins.get(place)
+        if pinned is None:
+            return self.draw(values(kind))
+        return _pinned_text(
+            place, kind, self.draw(pinned) if isinstance(pinned, st.SearchStrategy) else pinned
+        )
+
+    def _particle(self, item: Element | Group, above: str) -> Iterator[etree._Element]:
+        own = [f"{above}/{item.name}"] if isinstance(item, Element) else []
+        least = max(item.least, self._is_wanted(item, above))
+        for _ in range(self._count(least, item.most, own)):
+            if isinstance(item, Element):
+                yield self.element(item, above)
+            else:
+                for inner in self._chosen(item, above):
+                    yield from self._particle(inner, above)
+
+    def _chosen(self, group: Group, above: str) -> list[Element | Group]:
+        if group.model == "all":
+            return self.draw(st.permutations(group.items))
+        if group.model != "choice" or not group.items:
+            return group.items
+        allowed = [
+            i
+            for i in group.items
+            if not (isinstance(i, Element) and self._is_banned(f"{above}/{i.name}"))
+        ]
+        wanted = [item for item in allowed if self._is_wanted(item, above)]
+        return [self.draw(st.sampled_from(wanted or allowed or group.items))]
+
+    def _is_banned(self, place: str) -> bool:
+        return self.pins.get(place, True) is None
+
+    def _is_wanted(self, item: Element | Group, above: str) -> bool:
+        """A pinned value brings all that is above it."""
+        if not self.pins:
+            return False
+        elements = [item] if isinstance(item, Element) else item.elements()
+        starts = tuple(f"{above}/{element.name}/" for element in elements)
+        return any(
+            value is not None and f"{place}/".startswith(starts)
+            for place, value in self.pins.items()
+        )
+
+    def _count(self, least: int, most: int | None, own: list[str]) -> int:
+        if own and self._is_banned(own[0]):
+            if least:
+                raise InputError(f"pin: {own[0][1:]} is required, and cannot be left out")
+            return 0
+        least = max(least, int(bool(own) and own[0] in self.pins))
+        if least == most or self.size > _ELEMENT_BUDGET:
+            return least
+        counts = range(least, min(least + 3, most or least + 3) + 1)
+        limit = [most] if most and counts[-1] < most <= _MOST_REPEATS else []
+        return self.draw(st.sampled_from([*counts, *limit]))
