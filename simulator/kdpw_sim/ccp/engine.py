@@ -97,7 +97,9 @@ class Engine:
         core.journal.note(core.clock.now, member, "in", name, envelope.type, summary, (), content)
         if core.faults.armed and (fault := core.faults.on_request("error", member, envelope.type)):
             text = fault.text or "Refused by an aimed fault"
-            error = self.formal_error(member, name, fault.code or "XSDV", text, 1, 1)
+            error = self.formal_error(
+                member, name, fault.code or core.codes[FORMAL_RULES["schema"].id], text, 1, 1
+            )
             core.post.send_alone(member, FORMAL_ERROR, error, fault.do)
         else:
             for message in envelope.messages:

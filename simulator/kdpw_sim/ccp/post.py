@@ -19,6 +19,7 @@ from kdpw_sim.wire.messages import Notice, Record
 from kdpw_sim.wire.parsing import MAX_MESSAGES, Refusal
 from kdpw_sim.wire.spellings import combinable, random_spellings
 
+MISFIT = "invalid under the overlay"
 _DEFAULT_WAIT = timedelta(hours=1)
 
 
@@ -104,14 +105,18 @@ class Post:
     def _write(self, member: str, message_type: str, messages: list[Notice]) -> bytes:
         return self._formats.write(message_type, self.own_code(message_type), member, messages)
 
+    def _misfit(self, message_type: str, content: bytes) -> str | None:
+        try:
+            self._formats.read(content, [message_type])
+        except Refusal as refusal:
+            return refusal.text
+        return None
+
     def _document(
         self, message_type: str, content: bytes, labels: tuple[str, ...], messages: list[Notice]
     ) -> Document:
-        if self._formats.overlay and not any(label.startswith("corrupt") for label in labels):
-            try:
-                self._formats.read(content, [message_type])
-            except Refusal as refusal:
-                labels += (f"invalid under the overlay: {refusal.text}",)
+        if self._formats.overlay and messages and (misfit := self._misfit(message_type, content)):
+            labels += (f"{MISFIT}: {misfit}",)
         id = f"{self._store.next('document'):08}"
         document = Document(id, f"{id}.xml", message_type, content, labels)
         if self.on_written:
@@ -134,14 +139,18 @@ class Post:
         if self._settings.profile == "awkward":
             random = Random(f"{self._settings.seed} awkward {messages[0].ref}")
             spellings += random_spellings(random)
-            if not self._formats.overlay:  # what is optional in another schema is not known
-                parts += [part for part in distortions.HARMLESS_OMISSIONS if random.random() < 0.3]
+            parts += [part for part in distortions.HARMLESS_OMISSIONS if random.random() < 0.3]
             empty_accounts |= random.random() < 0.3
             labels.append("awkward")
         for part in dict.fromkeys(parts):
             omitted = [distortions.omit(message, [part]) for message in messages]
-            labels += [f"omitted:{part}"] * (omitted != messages)
-            messages = omitted
+            # An overlay's schema may require what ours leaves optional.
+            if omitted != messages and not (
+                self._formats.overlay
+                and self._misfit(message_type, self._write(member, message_type, omitted))
+            ):
+                labels.append(f"omitted:{part}")
+                messages = omitted
         if empty_accounts:
             messages = [distortions.with_empty_accounts(message) for message in messages]
         plain = content = self._write(member, message_type, messages)

@@ -220,7 +220,8 @@ class Conversation(Traffic):
             self.submit(name, content, excused=True)
 
     def _expect(self, expect: Expect) -> None:
+        codes = self.engine.core.codes
         if expect.message:
-            self.record(expect_message(expect, self.written, self._subject), fatal=True)
+            self.record(expect_message(expect, self.written, codes, self._subject), fatal=True)
         if expect.requests or expect.reports or expect.unreported:
-            self.await_state(lambda state: expect_state(expect, state, self._subject))
+            self.await_state(lambda state: expect_state(expect, state, codes, self._subject))

@@ -1,6 +1,6 @@
 """A scenario's own `expect` steps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +12,7 @@ from kdpw_sim.conformance.results import Violation
 from kdpw_sim.conformance.state_values import as_decimal, part, shown
 from kdpw_sim.conformance.steps import Expect, ExpectedReport
 from kdpw_sim.rules import reading, sending
+from kdpw_sim.rules.catalogue import DEFAULT_CODES
 from kdpw_sim.rules.rule import Rule
 from kdpw_sim.wire.message_types import full_id
 from kdpw_sim.wire.messages import FormalError, Notice, Status
@@ -20,7 +21,15 @@ from kdpw_sim.wire.text import as_text
 Written = list[tuple[Document, Notice]]
 
 
-def expect_message(expect: Expect, written: Written, rule: Rule | None) -> Iterator[Violation]:
+def _is_code(wanted: str | None, actual: object, codes: Mapping[str, str]) -> bool:
+    """A scenario names our code, which settings or an overlay may have replaced."""
+    replacements = [codes[id] for id, default in DEFAULT_CODES.items() if default == wanted]
+    return wanted is None or actual in (wanted, *replacements)
+
+
+def expect_message(
+    expect: Expect, written: Written, codes: Mapping[str, str], rule: Rule | None
+) -> Iterator[Violation]:
     """The first message that fits is used up, with all that came before it."""
     message_type = full_id(expect.message or "")
     for index, (document, message) in enumerate(written):
@@ -31,7 +40,7 @@ def expect_message(expect: Expect, written: Written, rule: Rule | None) -> Itera
         if (
             document.type == message_type
             and expect.status in (None, status)
-            and expect.reason in (None, reason)
+            and _is_code(expect.reason, reason, codes)
             and (expect.contains or "") in as_text(document.content)
         ):
             del written[: index + 1]
@@ -51,12 +60,13 @@ def expect_message(expect: Expect, written: Written, rule: Rule | None) -> Itera
     )
 
 
-def expect_state(expect: Expect, state: dict[str, Any], rule: Rule | None) -> Iterator[Violation]:
+def expect_state(
+    expect: Expect, state: dict[str, Any], codes: Mapping[str, str], rule: Rule | None
+) -> Iterator[Violation]:
     for key, wanted in expect.requests.items():
         theirs = request_in(state, key)
-        if theirs.get("status") != wanted.status or wanted.reason not in (
-            None,
-            theirs.get("reason"),
+        if theirs.get("status") != wanted.status or not _is_code(
+            wanted.reason, theirs.get("reason"), codes
         ):
             actual = status_text(theirs.get("status"), theirs.get("reason"))
             text = f"Request {key} is not as the scenario expects"

@@ -201,7 +201,7 @@ def _other_trades(
     rule = reading.REPORT_ALL_PAGES if len(report.pages) > 1 else reading.REPORT_TRADES
     if other_days & set(extra):
         rule = reading.REPORT_BY_DATE
-    elif missing and len(missing) == len(extra):
+    elif missing and counts.total() == len(expected):
         rule = reading.VALUE_TEXT
     faults = []
     if missing:

@@ -23,12 +23,16 @@ def status_text(status: Any, reason: Any) -> str:
 
 
 def judge_requests(ledger: Ledger, state: dict[str, Any]) -> Iterator[Violation]:
-    for key, request in ledger.requests.items():
+    # A change to a request that the document was not about says most, so those come first.
+    for key, request in sorted(
+        ledger.requests.items(), key=lambda item: item[0] in ledger.concerned
+    ):
         violation = _judge(key, request, request_in(state, key)) if request.statuses else None
         if not violation:
             continue
         if key in ledger.concerned:
-            violation.rule = request.blame(violation.rule)
+            if violation.rule is not reading.DELEGATION_CLIENT_NUMBER:
+                violation.rule = request.blame(violation.rule)
             violation.documents = request.documents
         elif ledger.latest.documents:
             spoilt = ledger.latest.spoilt

@@ -14,7 +14,7 @@ from kdpw_sim.conformance.drivers import DriverFailure
 from kdpw_sim.conformance.participant import Participant
 from kdpw_sim.conformance.results import Event, Result, RunFinished, RunStarted, Violation
 from kdpw_sim.conformance.scenarios import Scenario
-from kdpw_sim.conformance.traffic import Stop
+from kdpw_sim.conformance.traffic import NotPlayable, Stop
 from kdpw_sim.conformance.waivers import Waiver, Waivers
 from kdpw_sim.errors import InputError
 from kdpw_sim.inputs import Place
@@ -116,6 +116,8 @@ def _play(scenario: Scenario, participant: Participant, options: RunOptions) -> 
         participant.left_unread = False
     except Stop:
         pass
+    except NotPlayable as reason:
+        return Result(scenario, "SKIP", str(reason))
     except DriverFailure as failure:
         result.violations.append(failure.violation)
     except (InputError, ChannelDown) as error:

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any, Literal
 
 from kdpw_sim.ccp.engine import Engine
-from kdpw_sim.ccp.post import Document
+from kdpw_sim.ccp.post import MISFIT, Document
 from kdpw_sim.ccp.summaries import summarise
 from kdpw_sim.conformance.drivers import DriverFailure
 from kdpw_sim.conformance.expectations import Written
@@ -29,6 +29,10 @@ _MOST_UNASKED = 50
 
 class Stop(Exception):
     """The conversation cannot usefully go on."""
+
+
+class NotPlayable(Exception):
+    """The scenario calls for a document that the overlay's schemas do not allow."""
 
 
 class Traffic:
@@ -190,6 +194,9 @@ class Traffic:
         kind = MESSAGE_TYPES.get(document.type)
         if kind and kind.capability not in participant.supports:
             return
+        for label in document.labels:
+            if label.startswith(MISFIT):
+                raise NotPlayable(f"its {document.type} is {label}")
         changes = self.ledger.tell(document, messages)
         summary = (
             summarise(messages)

@@ -137,8 +137,13 @@ def _actions(supports: Collection[str]) -> list[st.SearchStrategy[Data]]:
         "action": "client",
         "legal_status": "LEGL",
         "name": texts(35, "Firma"),
-        "country": "PL", "postcode": "00-950", "town": "Łódź", "street": "ul. Testowa 1",
-        "nature": "N", "commercial_activity": st.booleans(), "above_threshold": st.booleans(),
+        "country": "PL",
+        "postcode": "00-950",
+        "town": "Łódź",
+        "street": "ul. Testowa 1",
+        "nature": "N",
+        "commercial_activity": st.booleans(),
+        "above_threshold": st.booleans(),
     }
     by_capability = {
         "termination": [_some({"action": "terminate", "lots": lots})] * 3,

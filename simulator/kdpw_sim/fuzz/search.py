@@ -16,7 +16,7 @@ from kdpw_sim.conformance.drivers import DriverFailure
 from kdpw_sim.conformance.participant import Participant
 from kdpw_sim.conformance.results import Violation
 from kdpw_sim.conformance.steps import Step
-from kdpw_sim.conformance.traffic import Stop
+from kdpw_sim.conformance.traffic import NotPlayable, Stop
 from kdpw_sim.errors import InputError
 from kdpw_sim.fuzz import moves
 from kdpw_sim.fuzz.machine import Machine
@@ -140,7 +140,7 @@ class Search:
             for step in Machine(conversation).steps(chosen):
                 steps.append(msgspec.to_builtins(step))
                 conversation.play(msgspec.convert(steps[-1], Step))
-        except Stop:
+        except (Stop, NotPlayable):
             pass
         except DriverFailure as failure:
             conversation.violations.append(failure.violation)

@@ -95,7 +95,11 @@ def _structural(
     yield "unknown-element", f"{place}/Unknown", partial(element.append, unknown)
     for index, child in enumerate(element):
         name = etree.QName(child).localname
-        inner, siblings, at = declared.children[name], element.findall(str(child.tag)), f"{place}/{name}"
+        inner, siblings, at = (
+            declared.children[name],
+            element.findall(str(child.tag)),
+            f"{place}/{name}",
+        )
         if inner.least and len(siblings) == inner.least:
             yield "missing-element", at, partial(element.remove, child)
         if len(siblings) == inner.most:

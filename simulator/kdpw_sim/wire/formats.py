@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import jinja2
 from lxml import etree
@@ -85,10 +85,9 @@ class Formats:
     def _template(self, message_type: str) -> jinja2.Template:
         return self._environment.get_template(f"{message_type}.xml.j2")
 
-    def basis(self, message_type: str) -> Basis:
-        """An overlay's schema is taken to be KDPW's own."""
+    def basis(self, message_type: str) -> Basis | Literal["overlay"]:
         if self.schema_paths[message_type].parent != resources.SCHEMAS:
-            return "published"
+            return "overlay"
         return MESSAGE_TYPES[message_type].basis
 
     def read(self, content: bytes, accepted: Collection[str] | None = None) -> Envelope:

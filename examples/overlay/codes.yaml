@@ -1,0 +1,2 @@
+termination.known-trade: E101
+LATE: E900

@@ -1,0 +1,94 @@
+"""Correct participants that choose otherwise than the reference wherever they may."""
+
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from lxml import etree
+
+from kdpw_sim.reference import Reference
+
+
+class Minimal(Reference):
+    """The published messages alone, and no optional element."""
+
+    supports = ("trades", "termination", "errors")
+
+    def header(self, ref):
+        return super().header(ref) | {"GnlInf/CreDtTm/DtTm": None}
+
+
+class SendsOnly(Reference):
+    supports = ("termination",)
+
+
+class Wary(Reference):
+    """Refuses what it knows the CCP would reject, and documents that tell it nothing."""
+
+    def act(self, action):
+        pages = [p for day in self.pages.values() if self.is_complete(day) for p in day.values()]
+        known = {t["id"]: Decimal(t["nominal"]) for page in pages for t in page["trades"]}
+        for lot in action.get("trades", ()):
+            if (
+                lot["id"] not in known
+                or not 0 < Decimal(lot.get("nominal", "0.01")) <= known[lot["id"]]
+            ):
+                raise ValueError("not a trade of ours, or not that much of it")
+        if "trades" in action and not "09:00" <= self.now[11:16] < "16:00":
+            raise ValueError("outside hours")
+        if not all(Decimal(action.get(key, 1)) for key in ("amount", "rate", "initial_margin")):
+            raise ValueError("zero")
+        return super().act(action)
+
+    def take_page(self, page):
+        if page["number"] in self.pages.get(page["day"], {}):
+            raise ValueError("seen before")
+        super().take_page(page)
+
+    def take_status(self, request, message):
+        if request["status"] in ("COMP", "REJT"):
+            raise ValueError("already final")
+        super().take_status(request, message)
+
+
+class Eccentric(Reference):
+    """Sends late, in UTF-16, by the machine's clock; shows PEND, trims text, signs its prices."""
+
+    outgoing = ()
+
+    def header(self, ref):
+        return super().header(ref) | {"GnlInf/CreDtTm/DtTm": datetime.now(UTC).isoformat()}
+
+    def document(self, *arguments):
+        return etree.tostring(etree.fromstring(super().document(*arguments)), encoding="UTF-16")
+
+    def text(self, parent, path):
+        return super().text(parent, path).strip()
+
+    def repo(self, ref, action, opening):
+        fields = super().repo(ref, action, opening) | {"GnlInf/TrptyTxRef": None}
+        if action["type"] == "RATA":
+            fields["DealTxDtls"] = {"PricRate": action["rate"]}
+        return fields | {"GnlInf/BsktId": action.get("basket", "PLGOV")}
+
+    def take_status(self, request, message):
+        super().take_status(request, message)
+        if request["status"] in ("SENT", "PACK") and re.fullmatch("PEND|RQ42", message["status"]):
+            request["status"] = message["status"]
+
+    def answer(self, request):
+        reply = super().answer(request)
+        if request["op"] == "do":
+            self.outgoing, reply = reply["send"], {}
+        elif request["op"] == "state":
+            reply["send"], self.outgoing = self.outgoing, ()
+            for shown in reply["requests"].values():
+                signs = {"CRDT": "", "DBIT": "-"}
+                prices = shown.get("prices", ())
+                shown["prices"] = {
+                    p["currency"]: signs[p["direction"]] + p["amount"] for p in prices
+                }
+        return reply
+
+
+SOUND = [Minimal, SendsOnly, Wary, Eccentric]

@@ -1,0 +1,104 @@
+"""The bundled suite catches every faulty participant, and leaves correct ones alone."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+import yaml
+
+from kdpw_sim import run_scenarios
+from kdpw_sim.conformance.scenarios import bundled_scenarios
+from kdpw_sim.reference import Reference
+from kdpw_sim.rules.catalogue import DEFAULT_CODES, RULES
+from tests.conformance.sound import SOUND
+from tests.faulty import FAULTY
+from tests.support import ROOT, run_cli
+
+DRIVERS = ROOT / "examples" / "drivers"
+
+
+def troubles(run):
+    return [s for s in run["scenarios"] if s["verdict"] not in ("PASS", "SKIP")]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_reference_passes_strictly(seed):
+    run = run_scenarios(Reference, seed=seed, strict=True)
+    assert not troubles(run)
+    assert run["counts"]["PASS"] == len(bundled_scenarios())
+
+
+@pytest.mark.parametrize("participant", SOUND)
+def test_other_sound_designs_pass_strictly(participant):
+    run = run_scenarios(participant, strict=True)
+    assert not troubles(run)
+    assert run["exit_status"] == 0
+
+
+@pytest.mark.parametrize("name", FAULTY)
+def test_faulty_participant_is_caught_by_its_scenario(name):
+    participant, scenario, rules = FAULTY[name]
+    run = run_scenarios(participant, [scenario], strict=True)
+    (result,) = run["scenarios"]
+    assert run["exit_status"] == 1
+    assert result["violations"][0]["rule"] == rules[0]
+    assert set(rules) <= {violation["rule"] for violation in result["violations"]}
+
+
+def test_every_rule_is_tripped_by_some_faulty_participant():
+    assert len(FAULTY) >= 40
+    assert set(RULES) == {rule for faulty in FAULTY.values() for rule in faulty.rules}
+
+
+def test_every_rule_and_code_has_a_scenario():
+    assert set(RULES) == {rule for scenario in bundled_scenarios() for rule in scenario.rules}
+    files = "".join(p.read_text(encoding="utf-8") for p in (ROOT / "scenarios").rglob("*.yaml"))
+    assert set(DEFAULT_CODES.values()) <= set(re.findall(r"\b[A-Z]{4}\b", files))
+
+
+def test_scenario_ids_are_unique():
+    ids = [scenario.id for scenario in bundled_scenarios()]
+    assert len(ids) == len(set(ids))
+
+
+def test_released_ids_still_exist():
+    released = (
+        (ROOT / "tests" / "fixtures" / "released-ids.txt").read_text(encoding="utf-8").split()
+    )
+    assert set(released) <= {*RULES, *DEFAULT_CODES, *(s.id for s in bundled_scenarios())}
+
+
+class EditorLoader(yaml.SafeLoader):
+    """Editors follow YAML 1.2, which has numbers but no dates."""
+
+
+EditorLoader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+
+
+def test_editor_schema_accepts_the_bundled_files_and_refuses_a_misspelt_key():
+    validator = jsonschema.Draft202012Validator(json.loads(run_cli("scenarios", "--schema").output))
+    for path in (ROOT / "scenarios").rglob("*.yaml"):
+        validator.validate(yaml.load(path.read_bytes(), EditorLoader))
+    assert not validator.is_valid({"steps": [{"clok": "PT1M"}]})
+
+
+def passes_on_published_messages(command):
+    result = run_cli("run", "--strict", "--cmd", shlex.join(map(str, command)))
+    assert result.exit_code == 0, result.output
+    assert re.search(r"trades +\d+ PASS\ntermination +\d+ PASS\nerrors +\d+ PASS", result.output)
+
+
+def test_python_example_passes():
+    passes_on_published_messages([sys.executable, "-I", "-S", DRIVERS / "driver.py"])
+
+
+def test_java_example_passes(java, tmp_path):
+    gson = ROOT.joinpath("/usr/share/java/gson.jar")
+    if not gson.exists():
+        pytest.skip("needs Debian's libgoogle-gson-java")
+    subprocess.run(["javac", "-cp", gson, "-d", tmp_path, DRIVERS / "Driver.java"], check=True)
+    passes_on_published_messages(["java", "-cp", f"{gson}:{tmp_path}", "Driver"])

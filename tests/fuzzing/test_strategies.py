@@ -1,0 +1,157 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from hypothesis import find, given, settings
+from hypothesis import strategies as st
+
+from kdpw_sim import InputError, strategies
+from kdpw_sim.reference import Reference
+from tests.support import OVERLAY, ROOT, text, texts
+
+SCHEMAS = [
+    *sorted((ROOT / "schemas").iterdir()),
+    *sorted((OVERLAY / "schemas").iterdir()),
+    ROOT / "tests/fixtures/wide.xsd",
+]
+THOROUGH = settings(max_examples=2000)
+
+
+@pytest.mark.parametrize(
+    "schema", SCHEMAS, ids=lambda path: f"{path.parent.parent.name}-{path.stem}"
+)
+def test_both_validators_agree_with_the_label(schema, both_validators):
+    @given(strategies.documents(schema))
+    def valid(content):
+        assert both_validators(schema, content) == (True, True)
+
+    @given(strategies.invalid_documents(schema))
+    def invalid(example):
+        assert both_validators(schema, example.content) == (False, False)
+
+    valid()
+    invalid()
+
+
+def test_a_document_shrinks_to_a_small_plain_one():
+    smallest = find(
+        strategies.documents("otcc.trm.001.01"),
+        lambda content: texts(content, "Nmnl"),
+        settings=THOROUGH,
+    )
+    assert smallest.startswith(b'<?xml version="1.0" encoding="UTF-8"?>\n<KDPWDocument xmlns=')
+    assert (
+        len(texts(smallest, "Trad")),
+        text(smallest, "Nmnl"),
+        len(text(smallest, "RqstId")),
+    ) == (1, "0", 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [("Nmnl", "999999999999.99"), ("PgNb", "99999"), ("FxdRate", "-99.999999999999")],
+)
+def test_values_reach_their_limits(name, limit):
+    found = find(
+        strategies.documents("otcc.trn", plain=True),
+        lambda c: limit in texts(c, name),
+        settings=THOROUGH,
+    )
+    assert limit in texts(found, name)
+
+
+@pytest.mark.parametrize(
+    ("defect", "shows"),
+    [
+        ("too-long", lambda e: len(texts(e.content, e.path.rpartition("/")[2])[0]) == 17),
+        ("too-small", lambda e: texts(e.content, "Nmnl") == ["-0.01"]),
+        ("missing-element", lambda e: not texts(e.content, e.path.rpartition("/")[2])),
+    ],
+)
+def test_the_label_names_the_defect_and_its_place(defect, shows):
+    examples = strategies.invalid_documents("otcc.trm")
+    assert shows(
+        find(examples, lambda e: e.defect == defect and "@" not in e.path, settings=THOROUGH)
+    )
+
+
+PINS = {
+    "@Sndr": "0901",
+    "ClsgDt/Dt/Dt": date(2026, 3, 9),
+    "TxAmt": Decimal("1E+6"),
+    "TxAmt/@Ccy": st.sampled_from(["PLN", "EUR"]),
+    "SctyMvmnt": None,
+    "BIC": None,
+}
+
+
+@given(strategies.documents("tprp.ins", pin=PINS, plain=True))
+def test_pinned_fields(content):
+    assert b'Sndr="0901"' in content
+    assert b'"PLN">1000000<' in content or b'"EUR">1000000<' in content
+    assert {day.strip() for day in texts(content, "ClsgDt")} == {"2026-03-09"}
+    assert not texts(content, "SctyMvmnt") + texts(content, "BIC")
+
+
+@pytest.mark.parametrize(
+    ("pin", "said"),
+    [
+        ({"Nmnll": "1"}, "did you mean 'Nmnl'"),
+        ({"Nmnl": "-1"}, "too-small"),
+        ({"Trad": "1"}, "holds elements"),
+    ],
+)
+def test_a_bad_pin_is_refused(pin, said):
+    with pytest.raises(InputError, match=said):
+        strategies.documents("otcc.trm", pin=pin)
+
+
+@pytest.mark.parametrize(
+    ("particle", "said"),
+    [
+        ("<any/>", "xs:any at R"),
+        ('<element name="A" type="duration"/>', "xs:duration at R/A"),
+        (
+            '<element name="A"><simpleType><list itemType="int"/></simpleType></element>',
+            "xs:list at R/A",
+        ),
+        ('<element ref="t:R" minOccurs="0"/>', "a recursive type"),
+    ],
+)
+def test_an_unsupported_construct_is_named(tmp_path, particle, said):
+    (tmp_path / "s.xsd").write_text(
+        '<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="t" xmlns:t="t">'
+        f'<element name="R"><complexType><sequence>{particle}</sequence></complexType></element></schema>'
+    )
+    with pytest.raises(InputError, match=said):
+        strategies.documents(tmp_path / "s.xsd")
+
+
+def back_office():
+    office = Reference()
+    office.reset("0901", "0010", "0010")
+    return office
+
+
+@given(strategies.reports())
+def test_a_report_means_its_trades(both_validators, report):
+    office = back_office()
+    for page in report.pages:
+        assert both_validators(ROOT / "schemas/otcc.trn.001.01.xsd", page) == (True, True)
+        office.take(page)
+    read = office.state()["reports"][report.day.isoformat()]
+    assert read["complete"]
+    for theirs, expected in zip(read["trades"], report.trades, strict=True):
+        typed = {Decimal: Decimal, date: date.fromisoformat}
+        assert {
+            k: typed.get(type(v), lambda x: x)(theirs[k]) for k, v in expected.items()
+        } == expected
+
+
+@given(st.sampled_from(["tprp.sts", "auct.str", "colr.sts"]).flatmap(strategies.status_sequences))
+def test_a_status_sequence_means_its_final_state(sequence):
+    office = back_office()
+    office.requests["k"] = {"ref": sequence.ref, "status": "SENT", "reason": None}
+    for content in sequence.documents:
+        office.take(content)
+    assert office.state()["requests"]["k"] == {"status": sequence.status, "reason": sequence.reason}
