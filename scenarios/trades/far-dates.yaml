@@ -1,5 +1,5 @@
 title: Leap days, the turn of a year, and maturities past 2038 and 2068
-rules: [report.trades]
+rules: [report.fields]
 settings: {trades_per_day: 0}
 steps:
   - trades:

@@ -1,5 +1,5 @@
 title: Three pages come, but one is a copy and one is missing
-rules: [report.repeated-page, report.complete]
+rules: [report.complete]
 settings: {trades_per_day: 0, page_size: 2}
 steps:
   - fault: {do: duplicate, page: 1}

@@ -172,7 +172,7 @@ def test_generated_trades_look_ordinary():
 PLAY = """
 import hashlib, sys
 from kdpw_sim import World
-world = World(seed=int(sys.argv[1]), profile=sys.argv[2], members=["0901", "0902"], trades_per_day=9)
+world = World(seed=sys.argv[1], profile=sys.argv[2], members=["0901", "0902"], trades_per_day=9)
 world.load_trades(sys.argv[3] + "/trades.csv")
 for name in ("otcc.trm.001.01", "tprp.ins.001.02", "colr.ins.002.03"):
     world.submit(open(f"{sys.argv[3]}/{name}.xml", "rb").read())

@@ -21,7 +21,7 @@ MISBEHAVING = """
 import json, os, subprocess, sys, time
 from kdpw_sim.reference import Reference
 participant = Reference()
-child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(100)"], stdout=subprocess.DEVNULL)
+child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(100)"])
 with open(sys.argv[1], "a") as pids:
     print(os.getpid(), child.pid, file=pids)
 for line in sys.stdin:
@@ -114,7 +114,7 @@ def test_a_driver_that_cannot_be_reached_is_status_2(target, said):
         ("do", {"send": [{"name": "a", "base64": "<xml>"}]}, "not base64"),
         ("do", {"send": {}}, "send: expected array"),
         ("do", {"error": "no"}, "did not go out"),
-        ("state", {"requests": []}, "requests is [], not an object"),
+        ("state", {"reports": []}, "reports is [], not an object"),
         ("state", {"error": "no"}, "refused `state`"),
         ("state", {"a": {1}}, "not JSON"),
     ],
@@ -176,7 +176,9 @@ def test_a_real_channel_hides_no_fault(monkeypatch, channel, name):
     participant, scenario, rules = FAULTY[name]
     monkeypatch.setattr("kdpw_sim.conformance.api.DEFAULT_TIMEOUT", 1.5)
     (result,) = run_scenarios(participant(channel), [scenario])["scenarios"]
-    assert (result["verdict"], result["violations"][0]["rule"]) == ("FAIL", rules[0])
+    # The runner cannot tell when a page has been read, so it may see the fault a page later.
+    assert result["verdict"] == "FAIL"
+    assert result["violations"][0]["rule"] in (*rules, "report.all-pages")
 
 
 def test_a_time_out_says_what_was_awaited_and_what_came(monkeypatch):

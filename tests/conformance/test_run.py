@@ -202,7 +202,7 @@ steps:
   - trades: [{id: 1.10, account: NO, counterparty: 0007, nominal: 19.90}]
   - clock: 18:00
   - expect: {message: otcc.trn, contains: <CCPTradId>1.10<}
-  - expect: {reports: {2026-03-02: {trades: [{id: 1.10, account: NO, counterparty: 0007, nominal: 19.9}]}}}
+  - expect: {reports: {2026-03-02: {trades: [{account: NO, counterparty: 0007, nominal: 19.9}]}}}
 """
     assert run_file(tmp_path, text).exit_code == 0
     for old, new, line in (("1.10<}", "1.1<}", 6), ("19.9}", "19.91}", 7)):

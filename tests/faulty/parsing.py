@@ -194,3 +194,16 @@ class CarriesRateOver(Reference):
         values = super().read_trade(trade)
         self.rate = values["fixed_rate"] or self.rate
         return values | {"fixed_rate": self.rate}
+
+
+@caught_by("trades/far-dates", "report.fields")
+class KeepsTwoDigitYears(Reference):
+    def day(self, parent, path):
+        return datetime.strptime(super().day(parent, path)[2:], "%y-%m-%d").date().isoformat()
+
+
+@caught_by("trades/one-trade", "report.fields")
+class TakesPlatformsIdForTheCcps(Reference):
+    def read_trade(self, trade):
+        values = super().read_trade(trade)
+        return values | {"id": self.optional(trade, "CMTradId") or values["id"]}

@@ -130,3 +130,16 @@ class RetriesTerminationAtOnce(RetriesWhenLate):
 @caught_by("repo/rejected-after-hours", "repo.hours")
 class RetriesRepoAtOnce(RetriesWhenLate):
     supports = ("repo",)
+
+
+@caught_by("auction/statuses-in-a-document", "status.batch")
+class ReadsFirstAuctionStatusOnly(Reference):
+    def every(self, parent, path):
+        return super().every(parent, path)[: 1 if path.startswith("auct.str") else None]
+
+
+@caught_by("auction/answer-rejected", "status.own-request")
+class TakesRejectedAnswerForRejectedRequest(Reference):
+    def find(self, key, value):
+        awaiting = (r for r in self.requests.values() if "auction" in r and r["status"] == "PACK")
+        return super().find(key, value) or next(awaiting, None)

@@ -151,9 +151,16 @@ def test_trade_files_load_whole_or_not_at_all(content):
 
 
 SETTINGS = {
-    "seed": 1, "start": "2026-03-02T09:00:00", "members": ["0901"], "trades_per_day": 2,
-    "netted_share": 0.5, "page_size": 1, "clock": 60, "closed_days": ["2026-03-03"],
-    "times": {"auction": "PT1M", "reporting": "08:00"}, "codes": {"LATE": "SHUT"},
+    "seed": 1,
+    "start": "2026-03-02T09:00:00",
+    "members": ["0901"],
+    "trades_per_day": 2,
+    "netted_share": 0.5,
+    "page_size": 1,
+    "clock": 60,
+    "closed_days": ["2026-03-03"],
+    "times": {"auction": "PT1M", "reporting": "08:00"},
+    "codes": {"LATE": "SHUT"},
     "faults": [{"do": "delay", "for": "PT1M", "page": 1, "times": 2}],
 }
 
@@ -198,7 +205,8 @@ def test_scenarios_are_played_or_refused(content):
         assert run_scenario(scenario, participant, RunOptions()).verdict != "SKIP"
 
 
-REPORT = "1.2,1.4,2.12,1.14,2.1,2.20,2.25,2.27,2.94\nA,B,U1,B,FU,1.50,2026-03-02T10:00:00Z,2026-03-20,P\n"
+REPORT = "1.2,1.4,2.12,1.14,2.1,2.20,2.25,2.27,2.94\n"
+REPORT += "A,B,U1,B,FU,1.50,2026-03-02T10:00:00Z,2026-03-20,P\n"
 
 
 @given(damaged(st.just(REPORT.encode())))

@@ -121,7 +121,8 @@ def test_a_bad_pin_is_refused(pin, said):
 def test_an_unsupported_construct_is_named(tmp_path, particle, said):
     (tmp_path / "s.xsd").write_text(
         '<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="t" xmlns:t="t">'
-        f'<element name="R"><complexType><sequence>{particle}</sequence></complexType></element></schema>'
+        f'<element name="R"><complexType><sequence>{particle}</sequence>'
+        "</complexType></element></schema>"
     )
     with pytest.raises(InputError, match=said):
         strategies.documents(tmp_path / "s.xsd")

@@ -54,6 +54,17 @@ def test_code_and_place(content, code, line):
     assert (text(error, "ErrCd"), text(error, "LnNb"), text(error, "Nm")) == (code, line, "bad.xml")
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        (b"UTF-8", b"utf-16", "says UTF-16, but the bytes are not"),
+        (b"<GnlInf>", b'<GnlInf xmlns="">', "'GnlInf' is in no namespace"),
+    ],
+)
+def test_two_dotnet_habits_are_named(old, new, said):
+    assert said in text(refusal(TERMINATION.replace(old, new)), "AddtlInf")
+
+
 def test_a_refused_document_changes_nothing():
     world = quiet_world()
     world.submit(document("tprp.ins.001.02", repo_body(ref="A"), repo_body(amount="-1")))

@@ -68,7 +68,7 @@ class Conversation(Traffic):
         elif step.stray:
             extras.send_stray(engine, self.ledger, step.stray)
         elif step.send:
-            self._send_literal(step.send)
+            self._send_literal(step.send, step.may_refuse)
         elif step.expect:
             self._expect(step.expect)
         elif step.identifier:
@@ -192,6 +192,7 @@ class Conversation(Traffic):
         for key, other in ledger.requests.items():
             if other.file == file and not other.is_final and key != action.key:
                 text = f"{key} is still open, and {action.key} travels under the same file name"
+                text += ", as far as the 128 characters that an admi.err holds" * (len(file) >= 127)
                 yield Violation(
                     sending.DOCUMENT_UNIQUE_NAME, text, "a new name", shown(file), [file]
                 )
@@ -201,14 +202,14 @@ class Conversation(Traffic):
         if not isinstance(action, protocol.AnswerAuction):
             ledger.requests[action.key] = Request(action=action, message=message, file=file)
 
-    def _send_literal(self, step: Send) -> None:
+    def _send_literal(self, step: Send, may_refuse: bool) -> None:
         content = extras.literal_bytes(step.xml, self.ledger)
         name = step.name or f"literal-{self.engine.core.store.next('literal')}.xml"
         if step.to == "participant":
             document, messages = extras.literal_document(self.engine.core.formats, name, content)
             if messages is None:
                 self.ledger.doubt_requests()
-            self.deliver(document, messages or [])
+            self.deliver(document, messages or [], may_refuse=may_refuse)
         elif step.member not in (None, self.member):
             self.engine.submit(step.member or "", content, name)
             self.say("note", f"{step.member} sends {name}")

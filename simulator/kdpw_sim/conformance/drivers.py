@@ -27,6 +27,7 @@ from kdpw_sim.rules.reading import DRIVER_ANSWERS, DRIVER_PROTOCOL
 from kdpw_sim.rules.rule import Rule
 
 DEFAULT_TIMEOUT = 10.0
+_STRAGGLER_SECONDS = 0.01
 MAX_REPLY_BYTES = 64 * 2**20
 Message = dict[str, Any]
 Handler = Callable[[Message], Message]
@@ -76,6 +77,15 @@ class Driver(ABC):
     def timed_out(self) -> None:
         self._timeouts += 1
 
+    def check_in_step(self) -> None:
+        """Before a state is blamed: raise if it was not the reply to `state` at all."""
+        if extra := self._unasked(_STRAGGLER_SECONDS):
+            text = f"The driver printed one line too many, so its replies are out of step: {extra}"
+            raise DriverFailure(DRIVER_PROTOCOL, text, self.abandon())
+
+    def _unasked(self, wait: float) -> str | None:
+        return None
+
     @abstractmethod
     def _exchange(self, line: bytes, limit: float, what: str) -> bytes: ...
 
@@ -88,18 +98,19 @@ class Driver(ABC):
 
 
 def _decode(line: bytes, what: str) -> Message:
+    cause = ""
     try:
         line.decode()
         reply = read_json(line, "reply").data
     except UnicodeDecodeError:
         raise DriverFailure(DRIVER_PROTOCOL, f"The reply to `{what}` is not UTF-8") from None
-    except InputError:
+    except InputError as error:
         reply = None
+        cause = f" ({str(error).removeprefix('reply: ')})" if line.startswith(b"{") else ""
     if not isinstance(reply, dict):
-        shown = quoted(line.decode().strip(), 200)
-        raise DriverFailure(
-            DRIVER_PROTOCOL, f"Awaited a JSON object in reply to `{what}`; {shown} came"
-        )
+        came = quoted(line.decode().strip(), 200)
+        text = f"Awaited a JSON object in reply to `{what}`; {came} came{cause}"
+        raise DriverFailure(DRIVER_PROTOCOL, text)
     return reply
 
 
@@ -109,20 +120,27 @@ class CommandDriver(Driver):
         self._command = command
         self._child: _Child | None = None
 
-    def _exchange(self, line: bytes, limit: float, what: str) -> bytes:
-        child = self._child = self._child or _Child(self._command)
+    def _unasked(self, wait: float) -> str | None:
         with suppress(queue.Empty):
-            if extra := child.replies.get_nowait():
-                shown = quoted(extra.decode(errors="replace").strip(), 200)
-                raise DriverFailure(
-                    DRIVER_PROTOCOL, f"Before `{what}`, the driver printed {shown} unasked"
-                )
-            child.replies.put(b"")
+            if self._child and (extra := self._child.replies.get(timeout=wait)):
+                return quoted(extra.decode(errors="replace").strip(), 200)
+            if self._child:
+                self._child.replies.put(b"")
+        return None
+
+    def _exchange(self, line: bytes, limit: float, what: str) -> bytes:
+        if extra := self._unasked(0):
+            raise DriverFailure(
+                DRIVER_PROTOCOL, f"Before `{what}`, the driver printed {extra} unasked"
+            )
+        child = self._child = self._child or _Child(self._command)
         child.requests.put(line + b"\n")
         try:
             reply = child.replies.get(timeout=limit)
         except queue.Empty:
-            raise TimeoutError from None
+            if child.process.poll() is None:
+                raise TimeoutError from None
+            reply = b""  # it has died, and a process of its own keeps the pipe open
         if not reply:
             with suppress(subprocess.TimeoutExpired):
                 child.process.wait(1)

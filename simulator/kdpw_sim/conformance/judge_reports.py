@@ -24,6 +24,11 @@ _FIELDS = (
     "counterparty",
     "fixed_rate",
 )
+_OTHER_IDS = {
+    "CCPDealId": "deal_id",
+    "CMTradId": "platform_trade_id",
+    "CMDealId": "platform_deal_id",
+}
 _Trade = dict[str, Any]
 
 
@@ -76,6 +81,9 @@ def _complete_too_soon(
             "no reports",
             actual,
         )
+    if ledger.latest.spoilt:
+        text = f"{ledger.latest.documents[0]} is invalid, yet it completed the report of {day}"
+        return Violation(ledger.latest.spoilt, text, "no change", actual)
     if not report.pages:
         text = f"There is a complete report for {day}, though no sound page of that date has come"
         return Violation(
@@ -92,9 +100,8 @@ def _complete_too_soon(
             f"The report of {day} is shown as complete after {_pages(report.pages)}, "
             "where LastPgInd is N: more pages follow, and must be read too"
         )
-    # Disorder is no excuse here: a page is missing in any order.
-    causes = [rule for rule in report.peculiar if rule is not reading.REPORT_PAGE_ORDER]
-    rule = Report(peculiar=causes).blame(reading.REPORT_COMPLETE)
+    # Disorder and copies are no excuse here: a page is missing all the same.
+    rule = report.blame_spelling(reading.REPORT_COMPLETE)
     return Violation(rule, text, "complete: false", actual)
 
 
@@ -107,13 +114,8 @@ def _not_complete(ledger: Ledger, day: str, report: Report, held: dict[str, Any]
         rule = reading.REPORT_EMPTY
     else:
         rule = reading.REPORT_ALL_PAGES if len(report.pages) > 1 else reading.REPORT_TRADES
-    actual = (
-        "complete: false"
-        if day in held
-        else f"no such report, only {shown(list(held))}"
-        if held
-        else "no reports"
-    )
+    absent = f"no such report, only {shown(list(held))}" if held else "no reports"
+    actual = "complete: false" if day in held else absent
     text = f"The whole report of {day} has come ({_pages(report.pages)}), but is not complete"
     return Violation(report.blame(rule), text, f"complete, with {counted(count, 'trade')}", actual)
 
@@ -174,15 +176,19 @@ def _rule_for(
         return reading.VALUE_EXACT
     if value is None:
         return reading.XSD_OPTIONAL
-    if any(same_value(other[name], actual) for _, other in expected.values()):
-        return report.blame(reading.REPORT_TRADES)
-    if isinstance(value, Decimal):
-        return report.blame(reading.VALUE_EXACT)
-    return report.blame(
-        reading.VALUE_TEXT
-        if isinstance(value, str) and actual is not None
-        else reading.REPORT_TRADES
+    borrowed = any(same_value(other[name], actual) for _, other in expected.values())
+    if borrowed or isinstance(value, date) or (actual is None and isinstance(value, str)):
+        return report.blame(reading.REPORT_FIELDS)
+    return report.blame_spelling(
+        reading.VALUE_EXACT if isinstance(value, Decimal) else reading.VALUE_TEXT
     )
+
+
+def _other_id(report: Report, id: str) -> str | None:
+    """The element in which an id was found, if that is not CCPTradId."""
+    trades = (t for page in report.pages.values() for a in page.accounts for t in a.trades)
+    others = ((tag, getattr(trade, name)) for trade in trades for tag, name in _OTHER_IDS.items())
+    return next((tag for tag, value in others if value == id), None)
 
 
 def _other_trades(
@@ -195,6 +201,9 @@ def _other_trades(
     missing = [id for id in expected if id not in counts]
     extra = [id for id in counts if id not in expected]
     twice = [id for id, count in counts.items() if count > 1]
+    if extra and (tag := _other_id(report, extra[0])):
+        text = f"A trade of {day} goes by its {tag}, where `id` is its CCPTradId"
+        return Violation(reading.REPORT_FIELDS, text, shown(next(iter(expected))), shown(extra[0]))
     other_days = {
         id for other in ledger.reports.values() if other is not report for id in trades_of(other)
     }

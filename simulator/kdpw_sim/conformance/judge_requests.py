@@ -1,5 +1,6 @@
 """Comparing the requests and unreported accounts in a participant's state with what it was told."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -87,7 +88,7 @@ def _judge(key: str, request: Request, theirs: dict[str, Any]) -> Violation | No
 
 
 def _same_prices(prices: tuple[Price, ...], theirs: Any) -> bool:
-    """Any layout will do that keeps each amount with its currency, and has its direction right."""
+    """Any layout will do that has each amount, and no wrong currency or direction beside it."""
     if isinstance(theirs, dict):
         theirs = [[currency, entry] for currency, entry in theirs.items()]
     if not isinstance(theirs, list) or len(theirs) != len(prices):
@@ -106,8 +107,12 @@ def _leaves(entry: Any) -> Iterator[Any]:
 
 def _says(price: Price, leaves: list[Any]) -> bool:
     amounts: list[Decimal] = [amount for amount in map(as_decimal, leaves) if amount is not None]
-    directions = [leaf for leaf in leaves if leaf in ("CRDT", "DBIT")]
-    if price.currency not in leaves or directions not in ([], [price.direction]):
+    codes = {
+        leaf
+        for leaf in leaves
+        if isinstance(leaf, str) and re.fullmatch("[A-Z]{3}|CRDT|DBIT", leaf)
+    }
+    if not codes <= {price.currency, price.direction}:
         return False
     return price.amount in amounts or (price.direction == "DBIT" and -price.amount in amounts)
 

@@ -37,8 +37,19 @@ class Told:
         return next((rule for rule in self.peculiar if rule in about_input), None)
 
     def blame(self, ordinary: Rule) -> Rule:
-        """A `should` comes first: where one may be the cause, a `must` would be a false alarm."""
-        return min(self.peculiar, key=lambda rule: rule.level == "must", default=ordinary)
+        """A `should` comes first: where one may be the cause, a `must` would be a false alarm.
+
+        Among several peculiarities there is no telling which one did the harm.
+        """
+        suspects = dict.fromkeys(self.peculiar)
+        lenient = [rule for rule in suspects if rule.level == "should"]
+        return lenient[0] if lenient else self.peculiar[0] if len(suspects) == 1 else ordinary
+
+    def blame_spelling(self, ordinary: Rule) -> Rule:
+        """For harm that the order of documents, or a copy, cannot explain."""
+        return Told(peculiar=[rule for rule in self.peculiar if rule.level == "must"]).blame(
+            ordinary
+        )
 
 
 @dataclass
@@ -146,7 +157,7 @@ def _tell_request(request: Request, message: m.Notice) -> bool:
     if isinstance(message, m.AuctionResult):
         request.auction_id = message.auction_id
         if request.is_final:
-            request.peculiar.append(reading.STATUS_FINAL)
+            request.peculiar = [reading.STATUS_FINAL]
             return False
         request.prices = message.prices
         request.statuses.add(PACK)
@@ -158,12 +169,12 @@ def _tell_request(request: Request, message: m.Notice) -> bool:
         assert isinstance(message, m.Status)
         status, reason = message.status, message.reason if message.status == REJT else None
     if request.is_final:
-        request.peculiar.append(reading.STATUS_FINAL)
+        request.peculiar = [reading.STATUS_FINAL]
         if status in FINAL and status not in request.statuses:
             request.statuses = set()
         return False
     if status not in TRANSITIONS:
-        request.peculiar.append(reading.STATUS_UNFAMILIAR)
+        request.peculiar = [reading.STATUS_UNFAMILIAR]
         request.statuses |= {status, PACK}
         return False
     unfamiliar = request.statuses - set(TRANSITIONS) if status == PACK else set()

@@ -1,5 +1,6 @@
 """What a run finds, and the events in which reporters hear of it."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -29,6 +30,12 @@ class Violation:
     @property
     def basis(self) -> Basis:
         return "assumed" if self.assumed else self.rule.basis
+
+    @property
+    def symptom(self) -> str:
+        """What went wrong, less the values. The rule will not do: a spelling can take the blame."""
+        text = re.sub(r"""\(.*?\)|"(\\.|[^"])*"|'[^']*'|\S*\d\S*|s\b""", "", self.text)
+        return " ".join(re.findall(r"\w+", text)[:8])
 
 
 @dataclass

@@ -12,7 +12,7 @@ from kdpw_sim.ccp.engine import ChannelDown
 from kdpw_sim.conformance.conversation import Conversation
 from kdpw_sim.conformance.drivers import DriverFailure
 from kdpw_sim.conformance.participant import Participant
-from kdpw_sim.conformance.results import Event, Result, RunFinished, RunStarted, Violation
+from kdpw_sim.conformance.results import Event, Result, RunFinished, RunStarted, Verdict, Violation
 from kdpw_sim.conformance.scenarios import Scenario
 from kdpw_sim.conformance.traffic import NotPlayable, Stop
 from kdpw_sim.conformance.waivers import Waiver, Waivers
@@ -22,6 +22,7 @@ from kdpw_sim.rules.catalogue import RULES
 from kdpw_sim.wire.formats import Formats, bundled_formats
 
 _STARTS_BEFORE_GIVING_UP = 2
+_NOT_STARTED = "The driver could not be started"
 
 
 @dataclass
@@ -43,13 +44,11 @@ def run(
     waivers, results, failed_starts = Waivers(options.waivers), [], 0
     for scenario in scenarios:
         if failed_starts >= _STARTS_BEFORE_GIVING_UP:
-            result = Result(scenario, "ERROR", "The driver could not be started")
+            result = Result(scenario, "ERROR", _NOT_STARTED)
         else:
             result = run_scenario(scenario, participant, options)
-            not_started = result.verdict == "ERROR" and (
-                result.violations or not participant.has_answered
-            )
-            failed_starts = failed_starts + 1 if not_started else 0
+            if result.verdict != "SKIP":
+                failed_starts = failed_starts + 1 if result.reason == _NOT_STARTED else 0
         waivers.apply(result)
         results.append(result)
         yield result
@@ -99,7 +98,8 @@ def _play(scenario: Scenario, participant: Participant, options: RunOptions) -> 
         if not (participant.has_answered and _lacking(scenario, participant)):
             participant.start(settings, conversation.engine.core.clock.now)
     except DriverFailure as failure:
-        return Result(scenario, "ERROR", "The driver could not be started", [failure.violation])
+        verdict: Verdict = "FAIL" if participant.has_answered else "ERROR"
+        return Result(scenario, verdict, _NOT_STARTED, [failure.violation])
     if lacking := _lacking(scenario, participant):
         return Result(scenario, "SKIP", f"needs {', '.join(lacking)}")
     result = Result(

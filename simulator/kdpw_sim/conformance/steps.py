@@ -135,8 +135,8 @@ class Step(Shape, frozen=True):
     def __post_init__(self) -> None:
         if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
             raise InputError(f"a step has exactly one of {', '.join(_KINDS)}")
-        if (self.may_refuse or self.nonsense) and not self.do:
-            raise InputError("may_refuse and nonsense go with `do`")
+        if not self.do and (self.nonsense or (self.may_refuse and not self.send)):
+            raise InputError("nonsense goes with `do`, and may_refuse with `do` or `send`")
         if self.clock is not None:
             clock_target(self.clock, warsaw(datetime(2026, 1, 1)))
 

@@ -100,8 +100,12 @@ class Traffic:
         if found and not participant.is_direct:
             participant.driver.timed_out()
             found[0].text += f" (waited {limit:g} s on the {participant.channel} channel)"
+        if found:
+            participant.driver.check_in_step()
         for violation in found:
             if refused := [name for name in violation.documents if name in self._refusals]:
+                if violation.rule is reading.INPUT_REFUSED:  # refused, and applied all the same
+                    violation.rule = reading.INPUT_BROKEN
                 violation.text += (
                     f". The participant refused {refused[0]}: {shown(self._refusals[refused[0]])}"
                 )
@@ -188,7 +192,13 @@ class Traffic:
         for name, content in files:
             self.record(self.submit(name, content))
 
-    def deliver(self, document: Document, messages: list[Notice], last: bool = True) -> None:
+    def deliver(
+        self,
+        document: Document,
+        messages: list[Notice],
+        last: bool = True,
+        may_refuse: bool = False,
+    ) -> None:
         participant, now = self.participant, self.engine.core.clock.now
         self.written += [(document, message) for message in messages]
         kind = MESSAGE_TYPES.get(document.type)
@@ -198,13 +208,8 @@ class Traffic:
             if label.startswith(MISFIT):
                 raise NotPlayable(f"its {document.type} is {label}")
         changes = self.ledger.tell(document, messages)
-        summary = (
-            summarise(messages)
-            if messages
-            else "an invalid document"
-            if self.ledger.latest.spoilt
-            else "as written"
-        )
+        unread = "an invalid document" if self.ledger.latest.spoilt else "as written"
+        summary = summarise(messages) if messages else unread
         line = Line(
             now,
             "to-participant",
@@ -219,6 +224,8 @@ class Traffic:
             if refusal := participant.deliver(document, now):
                 self._refusals[document.name] = refusal
                 self.say("note", f"The participant refuses it: {shown(refusal)}")
+            if may_refuse and (refusal or not participant.is_direct):
+                raise Stop  # on a real channel, a refusal would look like a mistake
             self.await_state(
                 self.judge_state, quiet=not changes and (last or bool(document.labels))
             )

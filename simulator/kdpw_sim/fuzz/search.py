@@ -1,6 +1,5 @@
 """Running the machine within a time budget, and shrinking each distinct failure."""
 
-import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -45,12 +44,6 @@ class Failure:
     settings: Data
     steps: list[Data]
     needs: list[str]
-
-    @property
-    def symptom(self) -> tuple[str, str]:
-        """What went wrong, less the values. The rule will not do: a spelling can take the blame."""
-        text = re.sub(r"""\(.*?\)|"(\\.|[^"])*"|'[^']*'|\S*\d\S*|s\b""", "", self.violation.text)
-        return self.violation.rule.level, " ".join(re.findall(r"\w+", text)[:8])
 
     @property
     def size(self) -> int:
@@ -101,7 +94,9 @@ class Search:
                 attempt()
             failure, self._smallest = self._smallest, None
             if failure:
-                self._known.add(failure.symptom)
+                # A failure also explains the warnings that look like it, but not the reverse.
+                levels = (failure.violation.rule.level, "should")
+                self._known |= {(level, failure.violation.symptom) for level in levels}
                 yield failure
 
     def _start(self, settings: Settings) -> None:
@@ -120,7 +115,10 @@ class Search:
         self._progress(now - self._reported)
         self.conversations, self._reported = self.conversations + 1, now
         failure = self._play(settings, chosen)
-        if failure is None or failure.symptom in self._known:
+        if (
+            failure is None
+            or (failure.violation.rule.level, failure.violation.symptom) in self._known
+        ):
             return
         if self._smallest is None:
             self._deadline = min(time.monotonic() + _SHRINKING_SECONDS, self._end + _GRACE_SECONDS)

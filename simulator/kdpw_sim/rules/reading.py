@@ -99,8 +99,16 @@ REPORT_TRADES = Rule(
     "must",
     "published",
     f"{sources.NEW_TRADES}, rows 3 and 3.2",
-    "A report holds every trade of every account, each once and as sent.",
-    "Read StmtForAcct and Trad as lists, even of one, and each trade's fields afresh.",
+    "A report holds every trade of every account, each once.",
+    "Read StmtForAcct and Trad as lists, even of one, and tell trades apart by CCPTradId.",
+)
+REPORT_FIELDS = Rule(
+    "report.fields",
+    "must",
+    "published",
+    f"{sources.NEW_TRADES}, rows 3.1 to 3.2.13",
+    "Each field of a trade is the value of its own element.",
+    "Check which element the field is read from, and that a date keeps its whole year.",
 )
 REPORT_ALL_PAGES = Rule(
     "report.all-pages",
@@ -158,7 +166,7 @@ STATUS_FOLLOWS = Rule(
     "assumed",
     sources.MODEL,
     "A request shows the latest status linked to it, and a rejection its reason code.",
-    "Match statuses by the linked reference, and apply each, PACK or no PACK before it.",
+    "Change a status only on the CCP's word, and apply each, with or without a PACK before it.",
 )
 STATUS_BATCH = Rule(
     "status.batch",

@@ -28,7 +28,7 @@ DOCUMENT_SCHEMA = Rule(
     "published",
     f"{sources.GUIDE}, §7",
     "A document is valid against its schema.",
-    "Validate against the XSD before sending. Amounts have a point and no exponent.",
+    "Mend the element named, and validate against the XSD before sending.",
     code="XSDV",
 )
 DOCUMENT_ADDRESS = Rule(

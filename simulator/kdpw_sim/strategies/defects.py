@@ -18,7 +18,7 @@ from kdpw_sim.wire.speller import respell
 from kdpw_sim.wire.xsd import Element, Group, Model, Value
 
 _WRONG_SPELLINGS = {
-    "decimal": ["1E+6", "1,5", "1 000", "", "NaN"],
+    "decimal": ["1E+6", "1,5", "", "NaN"],
     "date": ["2026-02-30", "02.03.2026", "2026-3-2", "20260302", "2026-03-02T10:00:00"],
     "dateTime": ["2026-03-02 10:00:00", "2026-03-02T10:00", "2026-03-02T25:00:00", "2026-03-02"],
     "time": ["25:00:00", "10:00"],

@@ -64,6 +64,10 @@ def parse(content: bytes) -> etree._Element:
         root = etree.fromstring(content, _PARSER)
     except etree.XMLSyntaxError as error:
         text = re.sub(r",? (use XML_PARSE_HUGE option\s*)?,? ?line \d+, column \d+$", "", error.msg)
+        if re.match(rb"(\xef\xbb\xbf)?<\?xml[^>]*utf-16", content, re.IGNORECASE):
+            text = (
+                "The declaration says UTF-16, but the bytes are not"  # as .NET's StringWriter does
+            )
         raise Refusal("unreadable", text, *error.position) from None
     if root.getroottree().docinfo.internalDTD is not None:
         line = content.count(b"\n", 0, max(content.find(b"<!DOCTYPE"), 0)) + 1
@@ -106,6 +110,9 @@ class Schema:
         if not self._schema.validate(root):
             error = self._schema.error_log[0]
             text = re.sub(r"\{urn:kdpw:xsd:[^}]*\}|\[facet '\w+'\] ", "", error.message)
+            stray = re.match(r"Element '([^{']+)': This element is not expected", error.message)
+            if stray and f"}}{stray[1]}" in error.message:
+                text = f"Element '{stray[1]}' is in no namespace, and belongs in {self.namespace}"
             raise Refusal("schema", text, error.line or None)
 
     def _stream_is_valid(self, content: bytes) -> bool:

@@ -8,6 +8,7 @@ import click
 
 from kdpw_sim.conformance.reporters.text import explain, printable
 from kdpw_sim.conformance.results import VERDICTS, Result, RunFinished
+from kdpw_sim.rules.rule import Rule
 
 COLOURS = {
     "PASS": "green",
@@ -19,6 +20,7 @@ COLOURS = {
 }
 _CONVERSATION_LINES = 8
 _OTHERS_LISTED = 6
+_MANY_ODDITIES = 4
 
 
 def verdict_line(result: Result) -> str:
@@ -32,16 +34,36 @@ def show_failure(result: Result, conversation_lines: int | None = _CONVERSATION_
     click.echo(textwrap.indent(explain(result, conversation_lines), "  "))
 
 
-def show_summary(run: RunFinished, verbose: bool) -> None:
-    """One mistake fails many scenarios, so each rule's simplest failure stands for the rest."""
-    groups: dict[str, list[Result]] = defaultdict(list)
-    for result in run.results:
-        if result.verdict in ("FAIL", "WARN"):
-            groups[result.violations[0].rule.id].append(result)
-        elif result.verdict == "ERROR":
+def _complexity(result: Result) -> tuple[int, ...]:
+    labels = {label for line in result.transcript for label in line.labels}
+    scenario = result.scenario
+    return len(labels), scenario.basis == "assumed", len(result.transcript), len(scenario.steps)
+
+
+def _groups(results: list[Result]) -> list[list[Result]]:
+    """Failures by likely cause, the simplest first.
+
+    A symptom that plain documents bring out is not the doing of the spelling or fault in another
+    scenario, and a rule that one such thing breaks explains a scenario with many.
+    """
+    groups: dict[object, list[Result]] = defaultdict(list)
+    causes: dict[object, tuple[Rule, int]] = {}
+    for result in sorted(results, key=_complexity):
+        if result.verdict == "ERROR":
             groups[result.reason].append(result)
-    for results in groups.values():
-        simplest = min(results, key=lambda result: len(result.transcript))
+        elif result.verdict in ("FAIL", "WARN"):
+            violation, oddities = result.violations[0], _complexity(result)[0]
+            first, first_oddities = causes.setdefault(violation.symptom, (violation.rule, oddities))
+            explained = first_oddities == 0 < oddities or oddities > _MANY_ODDITIES
+            explained &= first.level in ("must", violation.rule.level)
+            groups[first if explained else violation.rule].append(result)
+    return list(groups.values())
+
+
+def show_summary(run: RunFinished, verbose: bool) -> None:
+    """One mistake fails many scenarios, so the simplest failure stands for its likes."""
+    for results in _groups(run.results):
+        simplest = results[0]
         for result in results if verbose else [simplest]:
             show_failure(result, None if verbose else _CONVERSATION_LINES)
         if not verbose and (others := [r.scenario.id for r in results if r is not simplest]):

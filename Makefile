@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+WIREMOCK := wiremock@3.13.2
+
+.PHONY: demo test lint docs bench
+
+demo: $(VENV)/installed
+	@$(BIN)/kdpw-sim demo
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -ra
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(VENV)/installed-dev
+	$(BIN)/python docs/generate.py
+
+# Needs wrk, java and npm. `make bench ONLY="fuzz soak"` runs the two long ones.
+bench: $(VENV)/installed-dev build/node_modules/wiremock
+	$(BIN)/python -m benchmarks $(ONLY)
+
+build/node_modules/wiremock:
+	npm install --silent --no-package-lock --ignore-scripts --prefix build $(WIREMOCK)
+
+$(VENV)/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "kdpw-sim needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(INSTALL) -e '.[dev]'
+	@touch $@

@@ -1,0 +1,34 @@
+"""`python -m benchmarks [NAME...]`. It exits 1 if a target is missed."""
+
+import os
+import platform
+import sys
+
+from benchmarks import catching, files, serving, small
+
+BENCHMARKS = {
+    "http": serving.rates,
+    "start": serving.start_up,
+    "stall": serving.stall,
+    "generate": files.generate_rate,
+    "scale": files.scale,
+    "compare": files.compare,
+    "world": small.new_world,
+    "commands": small.commands,
+    "year": small.year,
+    "suite": catching.suite,
+}
+ON_REQUEST = {"fuzz": catching.fuzzer, "soak": catching.soak}
+
+names = sys.argv[1:] or list(BENCHMARKS)
+if unknown := [name for name in names if name not in BENCHMARKS | ON_REQUEST]:
+    sys.exit(f"no benchmark {unknown[0]}; there are {', '.join(BENCHMARKS | ON_REQUEST)}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+missed = False
+for name in names:
+    for figure in (BENCHMARKS | ON_REQUEST)[name]():
+        verdict = {True: "met", False: "MISSED", None: ""}[figure.met]
+        target = f" (target: {figure.target})" if figure.target else ""
+        print(f"{name:<9} {verdict:<7} {figure.text}{target}", flush=True)
+        missed |= figure.met is False
+sys.exit(missed)

@@ -1,0 +1,135 @@
+"""The server beside WireMock and a bare handler. All load goes to loopback."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from statistics import median
+
+from benchmarks.measure import KDPW_SIM, Figure
+from tests.support import ROOT, SAMPLES, free_port, http, repo
+
+INSTRUCTION = SAMPLES / "tprp.ins.001.02.xml"
+ROUTE = "/v1/worlds/default/members/0901/messages"
+SECONDS, ROUNDS, WARM_UP_SECONDS = 5, 3, 30
+REF = "//*[local-name()='SndrMsgRef']"
+STUB = {
+    "request": {"method": "POST", "urlPath": ROUTE, "bodyPatterns": [{"matchesXPath": REF}]},
+    "response": {
+        "status": 202,
+        "body": "<Sts><Ref>{{xPath request.body '//SndrMsgRef/text()'}}</Ref>PACK</Sts>",
+        "transformers": ["response-template"],
+    },
+}
+
+
+def _command(kind: str, port: int, folder: Path) -> list[object]:
+    if kind == "bare":
+        return [sys.executable, Path(__file__).with_name("bare_server.py"), port]
+    if kind == "wiremock":
+        jar = next((ROOT / "build/node_modules/wiremock").rglob("wiremock*.jar"))
+        (folder / "mappings").mkdir()
+        (folder / "mappings/stub.json").write_text(json.dumps(STUB))
+        return [
+            "java",
+            "-jar",
+            jar,
+            "--bind-address",
+            "127.0.0.1",
+            "--port",
+            port,
+            "--root-dir",
+            folder,
+        ]
+    (folder / "settings.yaml").write_text("clock: manual")
+    config = [] if kind == "lively" else ["--config", folder / "settings.yaml"]
+    state = ["--state", folder / "state.db"] if kind == "state" else []
+    return [KDPW_SIM, "serve", "--port", port, *config, *state]
+
+
+@contextmanager
+def started(kind: str) -> Iterator[tuple[str, float]]:
+    """A server's address, and the seconds from its launch to its first reply."""
+    port, first = free_port(), repo(ref="FIRST")
+    with tempfile.TemporaryDirectory() as folder:
+        command = [str(word) for word in _command(kind, port, Path(folder))]
+        began, reply = time.perf_counter(), None
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+            try:
+                while reply is None and time.perf_counter() - began < 60:
+                    time.sleep(0.005)
+                    with suppress(ConnectionError):
+                        reply = http("POST", f"http://127.0.0.1:{port}{ROUTE}", first)
+                assert reply and reply.status == 202, reply
+                assert kind != "wiremock" or b"FIRST" in reply.body
+                yield f"http://127.0.0.1:{port}", time.perf_counter() - began
+            finally:
+                process.kill()
+
+
+def _load(url: str, seconds: int) -> float:
+    script = Path(__file__).with_name("instructions.lua")
+    command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", script, url + ROUTE, "--", INSTRUCTION]
+    output = subprocess.check_output(command, text=True)
+    assert "Non-2xx" not in output, output
+    return float(re.findall(r"Requests/sec: +([\d.]+)", output)[0])
+
+
+def _rate(kind: str) -> float:
+    with started(kind) as (url, _):
+        rate = _load(url, SECONDS)
+        if kind != "bare":
+            world = f"{url}/v1/worlds/default"
+            packs = sum(
+                r["status"] == "PACK" for r in http("GET", f"{world}/requests").json["requests"]
+            )
+            assert packs == len(http("GET", f"{world}/members/0901/mailbox").json["documents"])
+            assert packs >= rate * SECONDS * 0.99, "not every instruction was answered PACK"
+        return rate
+
+
+def rates() -> Iterator[Figure]:
+    with started("wiremock") as (url, _):
+        _load(url, WARM_UP_SECONDS)
+        wiremock = median(_load(url, SECONDS) for _ in range(ROUNDS))
+    rounds = [[_rate(kind) for kind in ("ours", "bare", "state")] for _ in range(ROUNDS)]
+    ours, bare, state = map(median, zip(*rounds, strict=True))
+    text = f"{ours:,.0f} PACKs a second, {ours / wiremock:.2f} of WireMock's {wiremock:,.0f}"
+    yield Figure(text, "1.5", ours / wiremock >= 1.5)
+    yield Figure(f"{ours / bare:.2f} of a bare handler's {bare:,.0f}", "0.5", ours / bare >= 0.5)
+    yield Figure(f"with --state {state:,.0f}, {state / ours:.2f} of the rate without")
+
+
+def start_up() -> Iterator[Figure]:
+    def seconds(kind: str) -> float:
+        with started(kind) as (_, taken):
+            return taken
+
+    rounds = [[seconds(kind) for kind in ("lively", "wiremock")] for _ in range(5)]
+    ours, wiremock = map(median, zip(*rounds, strict=True))
+    text = f"first reply after {ours:.2f} s, {ours / wiremock:.2f} of WireMock's {wiremock:.2f} s"
+    yield Figure(text, "0.33", ours / wiremock <= 1 / 3)
+
+
+def stall() -> Iterator[Figure]:
+    for kind in ("ours", "state"):
+        with started(kind) as (url, _), ThreadPoolExecutor() as pool:
+            http("POST", f"{url}/v1/worlds", {"name": "large", "trades_per_day": 200_000})
+            began, waits = time.perf_counter(), []
+            day = pool.submit(http, "POST", f"{url}/v1/worlds/large/clock", {"advance": "PT10H"})
+            while not day.done() and len(waits) < 5000:
+                sent = time.perf_counter()
+                assert http("POST", url + ROUTE, repo()).status == 202
+                waits.append(time.perf_counter() - sent)
+                time.sleep(0.02)
+            assert day.result().status == 200
+            how = " with --state" * (kind == "state")
+            text = f"a day of 200,000 trades{how} takes {time.perf_counter() - began:.1f} s; "
+            text += f"another world waits at most {max(waits):.2f} s"
+            yield Figure(text, "under 1 s", max(waits) < 1)
