@@ -22,7 +22,9 @@ docs: $(VENV)/installed-dev
 	$(BIN)/python docs/generate.py
 
 # Needs wrk, java and npm. `make bench ONLY="fuzz soak"` runs the two long ones.
+# Bytecode is compiled first, as installing a wheel would do.
 bench: $(VENV)/installed-dev build/node_modules/wiremock
+	$(BIN)/python -m compileall -q simulator
 	$(BIN)/python -m benchmarks $(ONLY)
 
 build/node_modules/wiremock:

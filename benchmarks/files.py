@@ -78,5 +78,6 @@ def compare() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         small, large = (_compare(Path(folder), count) for count in (10_000, 100_000))
     ratio = large.seconds / small.seconds
-    text = f"100,000 reports in {large.seconds:.1f} s and {large.megabytes:.0f} MB, {ratio:.1f} times 10,000"
+    text = f"100,000 reports in {large.seconds:.1f} s and {large.megabytes:.0f} MB, "
+    text += f"{ratio:.1f} times the time of 10,000"
     yield Figure(text, "11", ratio <= 11)

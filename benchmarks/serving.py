@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from statistics import median
 
@@ -17,7 +17,7 @@ from tests.support import ROOT, SAMPLES, free_port, http, repo
 
 INSTRUCTION = SAMPLES / "tprp.ins.001.02.xml"
 ROUTE = "/v1/worlds/default/members/0901/messages"
-SECONDS, ROUNDS, WARM_UP_SECONDS = 5, 3, 30
+SECONDS, ROUNDS, WARM_UP_SECONDS = 2, 11, 30
 REF = "//*[local-name()='SndrMsgRef']"
 STUB = {
     "request": {"method": "POST", "urlPath": ROUTE, "bodyPatterns": [{"matchesXPath": REF}]},
@@ -73,37 +73,50 @@ def started(kind: str) -> Iterator[tuple[str, float]]:
                 process.kill()
 
 
-def _load(url: str, seconds: int) -> float:
+def _load(url: str, seconds: int, round_number: int) -> tuple[int, float]:
+    """The number of requests answered, and their rate."""
     script = Path(__file__).with_name("instructions.lua")
-    command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", script, url + ROUTE, "--", INSTRUCTION]
-    output = subprocess.check_output(command, text=True)
+    command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", script, url + ROUTE]
+    output = subprocess.check_output([*command, "--", INSTRUCTION, str(round_number)], text=True)
     assert "Non-2xx" not in output, output
-    return float(re.findall(r"Requests/sec: +([\d.]+)", output)[0])
+    return int(re.findall(r"(\d+) requests in", output)[0]), float(
+        re.findall(r"sec: +([\d.]+)", output)[0]
+    )
 
 
-def _rate(kind: str) -> float:
-    with started(kind) as (url, _):
-        rate = _load(url, SECONDS)
-        if kind != "bare":
-            world = f"{url}/v1/worlds/default"
+def rates() -> Iterator[Figure]:
+    """The servers take turns in short rounds, so that a noisy machine treats them alike."""
+    with ExitStack() as stack:
+        urls = {
+            kind: stack.enter_context(started(kind))[0]
+            for kind in ("ours", "wiremock", "bare", "state")
+        }
+        _load(urls["wiremock"], WARM_UP_SECONDS, 0)
+        rounds = [
+            {kind: _load(url, SECONDS, n) for kind, url in urls.items()} for n in range(ROUNDS)
+        ]
+        for kind in ("ours", "state"):
+            world = f"{urls[kind]}/v1/worlds/default"
             packs = sum(
                 r["status"] == "PACK" for r in http("GET", f"{world}/requests").json["requests"]
             )
             assert packs == len(http("GET", f"{world}/members/0901/mailbox").json["documents"])
-            assert packs >= rate * SECONDS * 0.99, "not every instruction was answered PACK"
-        return rate
+            assert packs > sum(taken[kind][0] for taken in rounds), "not every answer was PACK"
 
+    def rate(kind: str) -> str:
+        return f"{median(taken[kind][1] for taken in rounds):,.0f}"
 
-def rates() -> Iterator[Figure]:
-    with started("wiremock") as (url, _):
-        _load(url, WARM_UP_SECONDS)
-        wiremock = median(_load(url, SECONDS) for _ in range(ROUNDS))
-    rounds = [[_rate(kind) for kind in ("ours", "bare", "state")] for _ in range(ROUNDS)]
-    ours, bare, state = map(median, zip(*rounds, strict=True))
-    text = f"{ours:,.0f} PACKs a second, {ours / wiremock:.2f} of WireMock's {wiremock:,.0f}"
-    yield Figure(text, "1.5", ours / wiremock >= 1.5)
-    yield Figure(f"{ours / bare:.2f} of a bare handler's {bare:,.0f}", "0.5", ours / bare >= 0.5)
-    yield Figure(f"with --state {state:,.0f}, {state / ours:.2f} of the rate without")
+    def ratio(kind: str, beside: str) -> float:
+        return median(taken[kind][1] / taken[beside][1] for taken in rounds)
+
+    stub, bare = ratio("ours", "wiremock"), ratio("ours", "bare")
+    yield Figure(
+        f"{rate('ours')} PACKs a second, {stub:.2f} of WireMock's {rate('wiremock')}",
+        "1.5",
+        stub >= 1.5,
+    )
+    yield Figure(f"{bare:.2f} of a bare handler's {rate('bare')}", "0.5", bare >= 0.5)
+    yield Figure(f"with --state {rate('state')}, {ratio('state', 'ours'):.2f} of the rate without")
 
 
 def start_up() -> Iterator[Figure]:
@@ -111,7 +124,7 @@ def start_up() -> Iterator[Figure]:
         with started(kind) as (_, taken):
             return taken
 
-    rounds = [[seconds(kind) for kind in ("lively", "wiremock")] for _ in range(5)]
+    rounds = [[seconds(kind) for kind in ("lively", "wiremock")] for _ in range(11)]
     ours, wiremock = map(median, zip(*rounds, strict=True))
     text = f"first reply after {ours:.2f} s, {ours / wiremock:.2f} of WireMock's {wiremock:.2f} s"
     yield Figure(text, "0.33", ours / wiremock <= 1 / 3)

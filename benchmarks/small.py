@@ -27,7 +27,7 @@ def new_world() -> Iterator[Figure]:
         world.submit(instruction)
         assert b"PACK" in world.receive()[0].content
         times.append((time.perf_counter() - began) * 1000)
-    text = f"a new world and one request: {median(times):.2f} ms; the first in a process {times[0]:.0f} ms"
+    text = f"a new world and one request: {median(times):.2f} ms; the very first {times[0]:.0f} ms"
     yield Figure(text, "5 ms", median(times) <= 5)
 
 
@@ -38,7 +38,7 @@ def commands() -> Iterator[Figure]:
         ["id", "parse", "etd-rtn", "E01KDPW000ES20140212PL0GF0004663256"],
     ):
         seconds = median(run(KDPW_SIM, *arguments).seconds for _ in range(15))
-        text = f"kdpw-sim {arguments[0]}: {seconds:.3f} s, {seconds / bare:.1f} times Python's own start"
+        text = f"kdpw-sim {arguments[0]}: {seconds:.3f} s, {seconds / bare:.1f} times a bare Python"
         yield Figure(text, "0.2 s", seconds <= 0.2)
 
 

@@ -4,7 +4,6 @@ The cell readers raise ValueError with the cause; their callers know the row and
 """
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
@@ -62,11 +61,12 @@ def read_table(
 
 
 def _rows(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r\n?|\n)|.+", text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 0
     try:
         for number, cells in enumerate(reader, start=1):
-            yield number, [_unwrap(cell.strip()) for cell in cells]
+            yield number, [cell and _unwrap(cell.strip()) for cell in cells]
     except csv.Error as error:
         raise InputError(f"{name}: row {number + 1}: not valid CSV: {error}") from None
 

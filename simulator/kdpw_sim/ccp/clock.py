@@ -47,15 +47,17 @@ class Clock:
     def is_due(self, moment: datetime) -> bool:
         return bool(self._heap) and self._heap[0][0] <= moment.timestamp()
 
-    def run_until(self, moment: datetime, after_each_instant: Callable[[], None]) -> Iterator[None]:
+    def run_until(self, moment: datetime, after_each_instant: Callable[[], None]) -> Iterator[bool]:
+        """Yields now and then; True when an instant is over, and the world's records are whole."""
         while self.is_due(moment):
             name = heapq.heappop(self._heap)[2]
             self._set(warsaw(max(self._timers[name].at, self.now)))
             del self._timers[name]
-            kind, _, key = name.partition(" ")
-            yield from self._handlers[kind](key) or ()
-            if not self.is_due(self.now):
+            kind, key = name.split(" ", 1)
+            for _ in self._handlers[kind](key) or ():
+                yield False
+            if over := not self.is_due(self.now):
                 after_each_instant()
-            yield
+            yield over
         if moment != self.now:
             self._set(warsaw(moment))

@@ -169,7 +169,7 @@ class Engine:
             raise InputError(f"one move of the clock may generate {MAX_TRADES_A_JUMP:,} trades")
         return in_range(now + jump)
 
-    def steps_to(self, moment: datetime) -> Iterator[None]:
+    def steps_to(self, moment: datetime) -> Iterator[bool]:
         """Play all that falls due, a short step at a time."""
         return self.core.clock.run_until(moment, self.core.post.flush)
 

@@ -10,36 +10,36 @@ Saved = Mapping[str, Mapping[str, bytes]]
 """Each table's records as JSON, by key, in the order in which they were added."""
 
 
-class Table(dict[str, T]):
+class _Table(dict[str, T]):
     """Change it by assignment and `del` only, so that the change is noticed."""
 
     __slots__ = ("changed",)
 
-    def __init__(self, changed: dict[str, None] | None) -> None:
-        self.changed = changed
+    def __init__(self) -> None:
+        self.changed: dict[str, None] = {}
 
     def __setitem__(self, key: str, value: T) -> None:
         dict.__setitem__(self, key, value)
-        if self.changed is not None:
-            self.changed[key] = None
+        self.changed[key] = None
 
     def __delitem__(self, key: str) -> None:
         dict.__delitem__(self, key)
-        if self.changed is not None:
-            self.changed[key] = None
+        self.changed[key] = None
 
 
 class Store:
     def __init__(self, saved: Saved | None = None) -> None:
         """Changes are tracked only for a world that is saved, even if as yet empty."""
         self._saved = saved
-        self._tables: dict[str, Table[Any]] = {}
+        self._tables: dict[str, _Table[Any]] = {}
         self.is_new = not saved
         self.counters = self.table("counters", int)
 
-    def table(self, name: str, record: type[T]) -> Table[T]:
-        table: Table[T] = Table(None if self._saved is None else {})
-        if self._saved and name in self._saved:
+    def table(self, name: str, record: type[T]) -> dict[str, T]:
+        if self._saved is None:
+            return {}
+        table: _Table[T] = _Table()
+        if name in self._saved:
             decode = msgspec.json.Decoder(record).decode
             dict.update(table, ((key, decode(value)) for key, value in self._saved[name].items()))
         self._tables[name] = table
@@ -52,6 +52,10 @@ class Store:
     def next(self, counter: str) -> int:
         number = self.counters[counter] = self.counters.get(counter, 0) + 1
         return number
+
+    @property
+    def unsaved(self) -> int:
+        return sum(len(table.changed) for table in self._tables.values())
 
     def take_changes(self) -> Iterator[tuple[str, str, bytes | None]]:
         """Table, key and JSON of each record changed since the last call; None if deleted."""

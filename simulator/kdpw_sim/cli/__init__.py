@@ -1,5 +1,6 @@
 """The `kdpw-sim` command. Each subcommand is a module, imported only when it is called."""
 
+import gc
 import importlib
 import io
 import sys
@@ -65,6 +66,8 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Imports and records make many objects and few cycles: collecting less often saves a tenth.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Polish names must not crash a console that cannot show them.

@@ -1,6 +1,7 @@
 """`kdpw-sim serve`"""
 
 import asyncio
+import gc
 import logging
 import signal
 from contextlib import suppress
@@ -87,6 +88,7 @@ def command(
         with suppress(NotImplementedError):  # Windows has Ctrl+C only
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
         async with serving(chosen) as (url, hub):
+            gc.freeze()  # what start-up made lives for ever, and need not be scanned again
             click.echo(_greeting(url, hub, chosen))
             await stop.wait()
 

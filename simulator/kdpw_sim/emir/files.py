@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -80,7 +81,9 @@ def _csv_rows(content: bytes, name: str) -> Iterator[Row]:
     for field in KEY_FIELDS:
         if field not in table.columns:
             raise InputError(f"{place}: no column for field {field}, by which reports are paired")
-    return (Row(f"{name}: row {number}", row, table.decimal_mark) for number, row in table.rows)
+    # Most cells repeat from row to row, and all rows are held at once.
+    rows = ((number, {k: sys.intern(v) for k, v in row.items()}) for number, row in table.rows)
+    return (Row(f"{name}: row {number}", row, table.decimal_mark) for number, row in rows)
 
 
 def _json_rows(data: Any, name: str) -> Iterator[Row]:

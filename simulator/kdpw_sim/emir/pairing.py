@@ -1,6 +1,6 @@
 """Pairing a member's reports with the CCP's, by UTI and the two LEIs, in linear time."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -56,8 +56,8 @@ def compare(
     reporters = {_key(row)[1] for row in mine}
     # A position keeps its UTI from day to day, so the day decides first.
     for day_of in (_day, lambda row: None):
-        waiting: dict[Hashable, deque[Row]] = defaultdict(deque)
-        for row in theirs:
+        waiting: dict[Hashable, list[Row]] = defaultdict(list)
+        for row in reversed(theirs):
             uti, reporter, other = _key(row)
             waiting[uti, other, reporter, day_of(row)].append(row)
         unpaired = []
@@ -67,11 +67,11 @@ def compare(
                 unpaired.append(row)
                 continue
             progress(1)
-            if differences := list(mismatches(row, partners.popleft(), every_field)):
+            if differences := list(mismatches(row, partners.pop(), every_field)):
                 result.mismatched.append((row, differences))
             else:
                 result.matched += 1
-        mine, theirs = unpaired, [row for rows in waiting.values() for row in rows]
+        mine, theirs = unpaired, [row for rows in waiting.values() for row in rows][::-1]
     result.only_own = _with_likely_partners(mine, theirs)
     result.only_ccp = [row for row in theirs if _key(row)[2] in reporters]
     return result

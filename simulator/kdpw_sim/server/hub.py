@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 import msgspec
 from msgspec.structs import replace
 
-from kdpw_sim.ccp.engine import Engine
+from kdpw_sim.ccp.engine import ChannelDown, Engine
 from kdpw_sim.ccp.post import Document
 from kdpw_sim.ccp.settings import Settings
 from kdpw_sim.errors import InputError, quoted
@@ -23,9 +23,11 @@ DEFAULT = "default"
 MAX_WORLDS = 1000
 MAX_RECEIPTS = 10_000
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+_STAGE_RECORDS = 2000
 _TICK_SECONDS = 0.1
 _LONGEST_TURN_SECONDS = 0.01
 
+_Arrival = tuple["asyncio.Future[str]", str, bytes, str, str | None]
 log = logging.getLogger("kdpw_sim")
 
 
@@ -46,6 +48,7 @@ class LiveWorld(Mailroom):
         self.lock = asyncio.Lock()
         """Held while the engine is in mid-change, and by a reader that takes its time."""
         self._ticked = time.monotonic()
+        self._arrived: list[_Arrival] = []
 
     @asynccontextmanager
     async def change(self) -> AsyncIterator[Engine]:
@@ -79,8 +82,11 @@ class LiveWorld(Mailroom):
         await self.run_to(self.engine.core.clock.now + timedelta(seconds=min(seconds, 86_400)))
 
     async def run_to(self, moment: datetime) -> None:
+        """A long move is saved in stages, each a whole instant, so that no commit takes long."""
         turn_began = time.monotonic()
-        for _ in self.engine.steps_to(moment):
+        for instant_is_over in self.engine.steps_to(moment):
+            if self.state and instant_is_over and self.engine.core.store.unsaved > _STAGE_RECORDS:
+                self._commit()
             if time.monotonic() - turn_began > _LONGEST_TURN_SECONDS:
                 await asyncio.sleep(0)
                 turn_began = time.monotonic()
@@ -96,15 +102,46 @@ class LiveWorld(Mailroom):
 
     async def submit(self, member: str, content: bytes, name: str, receipt: str | None) -> str:
         self._connected(member)
-        async with self.change() as engine:
-            if receipt is None:
-                return engine.submit(member, content, name)[0]
-            receipts, key = engine.receipts, f"{member} {receipt}"
-            if key not in receipts:
-                receipts[key] = engine.submit(member, content, name)[0]
-                if len(receipts) > MAX_RECEIPTS:
-                    del receipts[next(iter(receipts))]
-            return receipts[key]
+        loop = asyncio.get_running_loop()
+        if not self._arrived:
+            self._handling = loop.create_task(self._handle_arrived())
+        handled: asyncio.Future[str] = loop.create_future()
+        self._arrived.append((handled, member, content, name, receipt))
+        return await handled
+
+    async def _handle_arrived(self) -> None:
+        """Documents that arrive together share one commit, and find the caches warm."""
+        outcomes: list[str | Exception] = []
+        batch: list[_Arrival] = []
+        try:
+            async with self.change():
+                batch, self._arrived = self._arrived, []
+                for _, member, content, name, receipt in batch:
+                    try:
+                        outcomes.append(self._handle(member, content, name, receipt))
+                    except ChannelDown as outage:
+                        outcomes.append(outage)
+        except Exception as error:  # each sender hears of it
+            if not batch:
+                batch, self._arrived = self._arrived, []
+            outcomes = [error] * len(batch)
+        for (handled, *_), outcome in zip(batch, outcomes, strict=True):
+            if handled.cancelled():
+                continue
+            if isinstance(outcome, Exception):
+                handled.set_exception(outcome)
+            else:
+                handled.set_result(outcome)
+
+    def _handle(self, member: str, content: bytes, name: str, receipt: str | None) -> str:
+        if receipt is None:
+            return self.engine.submit(member, content, name)[0]
+        receipts, key = self.engine.receipts, f"{member} {receipt}"
+        if key not in receipts:
+            receipts[key] = self.engine.submit(member, content, name)[0]
+            if len(receipts) > MAX_RECEIPTS:
+                del receipts[next(iter(receipts))]
+        return receipts[key]
 
     async def mailbox(self, member: str) -> Mapping[str, Document]:
         self._connected(member)
@@ -158,8 +195,9 @@ class Hub:
         self._being_made.add(name)
         try:
             engine = Engine(settings, self.formats, {} if self._state else None)
-            world = LiveWorld(name, engine, self._state)
+            world = LiveWorld(name, engine, None)  # saved only once it is whole
             await world.run_to(engine.core.start)
+            world.state = self._state
             if self._state:
                 self._state.save(name, engine.core.store.take_changes(), settings)
         finally:

@@ -67,7 +67,6 @@ class Formats:
             keep_trailing_newline=True,
         )
         self._environment.tests["time"] = lambda value: isinstance(value, datetime)
-        self._environment.globals.clear()
         self.schema = cache(self._schema)
         self.reader = cache(self._reader)
         self.template = cache(self._template)
@@ -83,7 +82,11 @@ class Formats:
         return None
 
     def _template(self, message_type: str) -> jinja2.Template:
-        return self._environment.get_template(f"{message_type}.xml.j2")
+        template = self._environment.get_template(f"{message_type}.xml.j2")
+        template.globals = dict(
+            template.globals
+        )  # Jinja's ChainMap is copied slowly at each render
+        return template
 
     def basis(self, message_type: str) -> Basis | Literal["overlay"]:
         if self.schema_paths[message_type].parent != resources.SCHEMAS:

@@ -12,9 +12,9 @@ from kdpw_sim.business_days import warsaw
 from kdpw_sim.wire.messages import Code
 
 XML_SPACE = " \t\r\n"
-NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SPACES = re.compile("[ \t\r\n]+")
-_NEEDS_ESCAPE = re.compile("[^ !#-%(-;=?-\ud7ff]")
+_NEEDS_ESCAPE = re.compile("[\x00-\x1f&<>\"'\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;"}
 _MOMENT = re.compile(r"(-?\d+)(-\d\d-\d\d)(?:T(\d\d)(:\d\d:\d\d(?:\.\d{1,6})?)\d*)?(.*)")
 _FIRST_DAY, _LAST_DAY = "1000-01-01", "9998-12-31"
@@ -78,7 +78,7 @@ READERS: dict[Any, Callable[[str], Any]] = {
 
 def escape(text: str) -> str:
     """Text for an element or an attribute. What XML cannot carry becomes U+FFFD."""
-    return text if text.isalnum() else _NEEDS_ESCAPE.sub(_escape_character, text)
+    return _NEEDS_ESCAPE.sub(_escape_character, text)
 
 
 def _escape_character(match: re.Match[str]) -> str:
@@ -89,7 +89,6 @@ def _escape_character(match: re.Match[str]) -> str:
 
 
 _WRITERS: dict[type, Callable[[Any], str]] = {
-    str: escape,
     Markup: str,
     Decimal: "{:f}".format,
     int: str,
@@ -102,6 +101,8 @@ _WRITERS: dict[type, Callable[[Any], str]] = {
 
 def xml_text(value: object) -> str:
     """How a template writes a value: text escaped, decimals without an exponent."""
+    if type(value) is str:
+        return value if value.isalnum() else escape(value)
     try:
         return _WRITERS[type(value)](value)
     except KeyError:
