@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -26,6 +27,8 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Polish letters in UTF-8 or in ISO-8859-2, which windows-1250 would read as other signs.
+_NOT_WINDOWS_1250 = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|[\xa1\xa6\xac\xb1\xb6\xbc]")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _JSON = msgspec.json.Decoder(float_hook=Decimal)
 
@@ -35,12 +38,14 @@ def decode_text(content: bytes, name: str) -> str:
     encodings = [encoding for bom, encoding in _BOMS if content.startswith(bom)][:1]
     if not encodings and b"\0" in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1250"]:
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = content.count(b"\n", 0, error.start) + 1
-    raise InputError(f"{name}:{line}: not text in UTF-8, UTF-16 or windows-1250")
+    try:
+        return content.decode(encodings[0] if encodings else "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    if not encodings and not _NOT_WINDOWS_1250.search(content):
+        with suppress(UnicodeDecodeError):
+            return content.decode("cp1250")
+    raise InputError(f"{name}:{line}: not text in UTF-8, UTF-16 or windows-1250; save it as UTF-8")
 
 
 @dataclass

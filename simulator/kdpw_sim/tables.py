@@ -18,7 +18,7 @@ from kdpw_sim.inputs import decode_text
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
 _PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.\d{1,2}|0\.\d+|\d+)", re.ASCII)
-_SCIENTIFIC = re.compile(r"[+-]?\d(?:[.,]\d+)?[Ee][+-]\d+")
+_SCIENTIFIC = re.compile(r"[+-]?\d(?:[.,]\d+)?E[+-]\d+")
 _SPREADSHEET_ERROR = re.compile(r"#{3,}|#[A-ZŚĆ/0]+[!?]|#N/[AD]")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _MONTH_NAME_FORMATS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
@@ -114,6 +114,8 @@ def refuse_damage(text: str) -> str:
 
 def parse_decimal(text: str, decimal_mark: str | None) -> Decimal:
     if _PLAIN_NUMBER.fullmatch(text):
+        return Decimal(text)
+    if re.fullmatch(r"[+-]?\d(\.\d+)?e[+-]?\d\d?", text, re.ASCII):  # a program's, and so exact
         return Decimal(text)
     digits = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", refuse_damage(text)).replace("\u2212", "-")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", digits) and digits[-4] != decimal_mark:

@@ -12,10 +12,10 @@ CLEAN = sample("trades.csv").decode().replace("0901-C001", "ŁÓDŹ-1")
 POLISH = """Transakcje z 2 marca;;;
 ;;;
 Member;Account;ID;Product;Currency;Nominal;Trade date;\
-Effective date;Maturity date;Counterparty;Fixed rate;
-="0901";0901-HOUSE;478657705;irs;pln;10\xa0000\xa0000,00;02.03.2026;04.03.2026;04.03.2031;'0902;4,12%;
+Effective date;Maturity date;Counterparty;Fixed rate;Uwagi
+="0901";0901-HOUSE;478657705;irs;pln;10\xa0000\xa0000,00;02.03.2026;04.03.2026;04.03.2031;'0902;4,12%;pilne
 
-0901;0901-HOUSE;478657706;FRA;PLN;250.000.000,00;2.3.2026 00:00;2026/06/05;7 Sep 2026;0903;0,0375;
+0901;0901-HOUSE;478657706;FRA;PLN;250.000.000,00;2.3.2026 00:00;2026/06/05;7 Sep 2026;0903;3.75e-02;
 0901; ŁÓDŹ-1 ;478657707;Basis;EUR;19999999,99;20260302;04.03.2026;06.03.2028;0902;;
 ;;;;
 """.replace("\n", "\r\n")
@@ -57,6 +57,7 @@ def test_polish_excel_reads_like_a_clean_file(tmp_path, encoding):
         (",0903,", ",0901,", "cannot trade with itself"),
         ("478657706", "478657705", "row 3, column id: 0901 already has"),
         ("478657706", "4.78658E+08", "row 3, column id: .* rounded"),
+        ("478657706", "478657706.0", "keep ids as text"),
         ("478657706", "", "row 3, column id: a value is needed"),
         ("478657706", "a\x01", "XML cannot carry"),
         ("FRA", "CAP", "row 3, column product"),
@@ -71,6 +72,12 @@ def test_a_bad_row_refuses_the_whole_load(tmp_path, old, new, complaint):
     with pytest.raises(InputError, match=complaint):
         world.load_trades(path)
     assert world.trades() == []
+
+
+@pytest.mark.parametrize("content", [CLEAN.encode("iso8859-2"), CLEAN.encode() + b"\xe9"])
+def test_an_encoding_that_would_be_misread_is_refused(tmp_path, content):
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        load(tmp_path, content)
 
 
 def test_python_and_json_values_stay_exact(tmp_path):

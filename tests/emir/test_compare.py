@@ -101,6 +101,7 @@ def test_polish_excel_reads_the_same(ccp, own):
             "2.28 Termination date (guide §4.4): yours '2031-03-04', the CCP's empty",
         ),
         ({"2.20": "1,00E+07"}, "damaged cell: '1,00E+07' looks rounded by a spreadsheet"),
+        ({"2.27": "04/03/2031"}, "unreadable cell: '04/03/2031' is ambiguous"),
         ({"2.27": "47911"}, "damaged cell: '47911' is a spreadsheet's day number"),
     ],
 )

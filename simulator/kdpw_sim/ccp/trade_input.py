@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
@@ -49,12 +50,17 @@ def file_rows(content: bytes, name: str) -> Iterator[Row]:
 def _csv_rows(content: bytes, name: str) -> Iterator[Row]:
     table = read_table(content, name, lambda cell: re.sub(r"[\s-]+", "_", cell.lower()), COLUMNS)
     place = f"{name}: row {table.header_row}"
+    missing = [column for column in COLUMNS if column not in table.columns]
     for column in table.columns:
-        if column not in COLUMNS:
-            raise InputError(f"{place}: {unknown('column', column, COLUMNS)}")
-    if missing := [c for c in COLUMNS if c not in table.columns and c not in _OPTIONAL]:
-        raise InputError(f"{place}: no column {', '.join(missing)}")
-    return (Row(f"{name}: row {n}", cells, table.decimal_mark) for n, cells in table.rows)
+        # A column of remarks is passed over, but a misspelt one would lose its values unseen.
+        if column not in COLUMNS and (meant := get_close_matches(column[:100], missing, 1, 0.75)):
+            raise InputError(f"{place}: {unknown('column', column, meant)}")
+    if needed := [column for column in missing if column not in _OPTIONAL]:
+        raise InputError(f"{place}: no column {', '.join(needed)}")
+    return (
+        Row(f"{name}: row {n}", {c: cells[c] for c in COLUMNS if c in cells}, table.decimal_mark)
+        for n, cells in table.rows
+    )
 
 
 def json_rows(data: Any, name: str) -> Iterator[Row]:
@@ -111,7 +117,7 @@ def _trade(core: Core, row: Row, day: date, serial: int) -> Trade:
     readers: dict[str, Callable[[str], Any]] = {
         "member": lambda text: _choice(_code(text), "connected member", members),
         "account": lambda text: _text(text, 35),
-        "id": lambda text: _text(refuse_damage(text), 16),
+        "id": _id,
         "product": lambda text: _choice(text, "product", ("FRA", "IRS", "OIS", "BASIS")),
         "currency": lambda text: _choice(text, "currency", ("PLN", "EUR")),
         "nominal": lambda text: _nominal(text, row.decimal_mark),
@@ -168,6 +174,12 @@ def _text(text: str, longest: int) -> str:
     if NOT_XML.search(text):
         raise ValueError(f"{quoted(text)} holds a character that XML cannot carry")
     return text
+
+
+def _id(text: str) -> str:
+    if re.fullmatch(r"\d{5,}[.,]0+", text):
+        raise ValueError(f"{quoted(text)} has been through a number column; keep ids as text")
+    return _text(refuse_damage(text), 16)
 
 
 def _code(text: str) -> str:

@@ -175,7 +175,7 @@ def _difference(mismatch: Mismatch) -> str:
     yours, expected = (
         quoted(text) if text else "empty" for text in (mismatch.found, mismatch.expected)
     )
-    detail = f"damaged cell: {mismatch.damage}" if mismatch.damage else f"yours {yours}"
+    detail = mismatch.damage or f"yours {yours}"
     theirs = "the mirror of the CCP's" if mismatch.field == "1.14" else "the CCP's"
     field = f"{mismatch.field} {mismatch.name} (guide §{mismatch.section})"
     return f"{field}: {detail}, {theirs} {expected}"

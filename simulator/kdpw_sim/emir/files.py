@@ -71,7 +71,7 @@ def _csv_rows(content: bytes, name: str) -> Iterator[Row]:
     advice = "A spreadsheet turns headings such as 1.2 and 2.10 into dates or numbers: "
     advice += "write them as T1F2 and T2F10"
     try:
-        table = read_table(content, name, _heading, [*KEY_FIELDS, *field_numbers()])
+        table = read_table(content, name, _heading, dict.fromkeys([*KEY_FIELDS, *field_numbers()]))
     except InputError as error:
         raise InputError(f"{error}. {advice}" if "column" in str(error) else error) from None
     place = f"{name}: row {table.header_row}"

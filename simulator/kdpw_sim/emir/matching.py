@@ -59,10 +59,9 @@ def mismatches(own: Row, ccp: Row, every_field: bool = False) -> Iterator[Mismat
         try:
             if not (expected and found and _agree(cell.field, own, ccp)):
                 yield mismatch
-        except SpreadsheetDamage as damage:
-            yield mismatch._replace(damage=str(damage))
-        except ValueError:
-            yield mismatch
+        except ValueError as error:
+            label = "damaged" if isinstance(error, SpreadsheetDamage) else "unreadable"
+            yield mismatch._replace(damage=f"{label} cell: {error}")
 
 
 def _agree(field: str, own: Row, ccp: Row) -> bool:
