@@ -1,5 +1,5 @@
 title: Two open requests travel in files of different names
-rules: [document.unique-name, request.faithful]
+rules: [document.unique-name]
 settings: {trades_per_day: 0}
 steps:
   - trades: [{count: 2}]

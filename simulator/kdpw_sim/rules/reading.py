@@ -115,7 +115,7 @@ REPORT_ALL_PAGES = Rule(
     "must",
     "published",
     f"{sources.NEW_TRADES}, row 1",
-    "A report is the sum of its pages. An account may continue on the next page.",
+    "A report is the sum of its pages, however they divide an account.",
     "Keep the pages by StmtDtTm and PgNb, and join them when all have come.",
 )
 REPORT_COMPLETE = Rule(
@@ -123,7 +123,7 @@ REPORT_COMPLETE = Rule(
     "must",
     "published",
     f"{sources.NEW_TRADES}, row 1",
-    "A report is complete when every page from 1 to the one marked last has come.",
+    "A report is complete once its last page, and every page before it, has come.",
     "Count the pages. LastPgInd alone does not show that none is missing.",
 )
 REPORT_EMPTY = Rule(

@@ -43,8 +43,8 @@ DOCUMENT_ADDRESS = Rule(
 DOCUMENT_UNIQUE_NAME = Rule(
     "document.unique-name",
     "should",
-    "published",
-    sources.FORMAL_ERROR,
+    "assumed",
+    sources.PRACTICE,
     "Open requests travel in files of different names.",
     "An admi.err names only the file. Put the SndrMsgRef or a counter in the name.",
 )
