@@ -7,10 +7,10 @@ cases:
   cents: {nominal: "19.99"}
   one-decimal: {nominal: "1234567.5"}
   smallest: {nominal: "0.01"}
-  largest: {nominal: "999999999999.99"}
+  largest: {nominal: "999999999999.98"}
 settings: {trades_per_day: 0}
 steps:
-  - trades: [{nominal: "5000000000000.00"}]
+  - trades: [{nominal: "999999999999.99"}]
   - clock: 2026-03-03T10:00:00
   - do: {action: terminate, key: k1, trades: [{id: "400000001", nominal: "${nominal}"}]}
   - expect: {message: auct.str, status: PACK}

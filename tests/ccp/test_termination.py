@@ -126,6 +126,14 @@ def test_hours(start, outcome):
     assert outcomes(world) == [outcome]
 
 
+def test_what_remains_must_fit_the_reports_14_digits():
+    world = quiet_world()
+    world.load_trades([trade("1", nominal="99999999999999")])
+    world.submit(termination(("1", "0.01")))
+    world.submit(termination(("1", "1.00")))
+    assert outcomes(world) == ["REJT NMNL", "PACK"]
+
+
 def test_assumed_times_and_codes_are_settings():
     times = {"termination_close": "09:30", "auction": "PT1M", "auction_answer": "PT1M"}
     world = world_with_trades(times=times, codes={"termination.hours": "SHUT"})

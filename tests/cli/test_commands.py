@@ -45,6 +45,14 @@ def test_generate_follows_the_seed_and_leaves_no_stale_page(tmp_path):
     assert len(content("--trades", 15)) == 2
 
 
+def test_reports_of_two_days_share_no_id(tmp_path):
+    for day in ("2026-03-02", "2026-03-03"):
+        files = generate(tmp_path, "--date", day)
+    first, second = (file.read_bytes() for file in files)
+    for name in ("SndrMsgRef", "CCPTradId"):
+        assert not set(texts(first, name)) & set(texts(second, name))
+
+
 def test_generate_refuses_a_closed_day(tmp_path):
     result = run_cli("generate", "--out", tmp_path / "out", "--date", "2026-12-24")
     assert (result.exit_code, "the next is 2026-12-28" in result.output) == (2, True)

@@ -12,6 +12,8 @@ from kdpw_sim.ccp.core import Core
 from kdpw_sim.wire.messages import Record, TradeLine
 
 CENT = Decimal("0.01")
+MOST_DIGITS = 14
+"""Of an amount or a rate in a message."""
 _TRADES_BETWEEN_YIELDS = 2000
 
 

@@ -26,6 +26,8 @@ def generate_report(
     if not core.calendar.is_open(day):
         raise InputError(f"{day} is not a business day; the next is {core.calendar.after(day)}")
     engine.run_to(core.start)
+    # Reports made for different days must not share references or trade ids.
+    core.store.counters["message"] = core.store.counters["trade"] = day.toordinal() % 1000 * 10**6
     mailbox = core.post.mailboxes[member]
     for _ in engine.new_trades.send_report(member, day, _trades(engine, member, day, count), count):
         yield from mailbox.values()

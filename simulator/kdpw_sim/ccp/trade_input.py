@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from kdpw_sim.ccp import cast
-from kdpw_sim.ccp.book import CENT, Book, Trade
+from kdpw_sim.ccp.book import CENT, MOST_DIGITS, Book, Trade
 from kdpw_sim.ccp.core import Core
 from kdpw_sim.errors import InputError, quoted, unknown
 from kdpw_sim.inputs import looks_like_json, read_json
@@ -206,12 +206,11 @@ def _date(text: str) -> date:
 
 
 def _within(value: Decimal, places: int) -> Decimal:
-    """The message's types allow 14 digits."""
     whole, _, fraction = f"{value.copy_abs():f}".partition(".")
     if len(fraction.rstrip("0")) > places:
         raise ValueError(f"{quoted(f'{value:f}')} has more than {places} decimal places")
-    if len(whole.lstrip("0") + fraction.rstrip("0")) > 14:
-        raise ValueError(f"{quoted(f'{value:f}')} has more than 14 digits")
+    if len(whole.lstrip("0") + fraction.rstrip("0")) > MOST_DIGITS:
+        raise ValueError(f"{quoted(f'{value:f}')} has more than {MOST_DIGITS} digits")
     return value if len(fraction) <= places else value.normalize() + 0
 
 

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import date, datetime
+from http.client import HTTPException
 from pathlib import Path
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode
@@ -117,6 +118,8 @@ def _download(url: str, token: str | None, query: dict[str, object]) -> Iterator
         raise InputError(f"{url}: {problem_detail(error)}") from None
     except URLError as error:
         raise InputError(f"{url}: {error.reason}") from None
+    except HTTPException as error:
+        raise InputError(f"{url}: the answer is broken or cut short: {error!r}") from None
 
 
 @command.command()

@@ -5,11 +5,12 @@ from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field
+from msgspec.structs import astuple
 
 from kdpw_sim import identifiers
 from kdpw_sim.business_days import warsaw
 from kdpw_sim.ccp.faults import Fault
-from kdpw_sim.ccp.settings import Settings
+from kdpw_sim.ccp.settings import Settings, in_range
 from kdpw_sim.ccp.world import clock_target
 from kdpw_sim.conformance.protocol import Action, Capability, Shape
 from kdpw_sim.emir.reports import Contract
@@ -137,6 +138,16 @@ class Step(Shape, frozen=True):
             raise InputError(f"a step has exactly one of {', '.join(_KINDS)}")
         if not self.do and (self.nonsense or (self.may_refuse and not self.send)):
             raise InputError("nonsense goes with `do`, and may_refuse with `do` or `send`")
+        if self.report:
+            in_range(self.report.cleared_at)
+            if not self.report.cleared_at.tzinfo:
+                raise bad_key("report", "cleared_at needs its zone, such as +01:00")
+        numbers = (v for part in (self.report, self.mirror) if part for v in astuple(part))
+        if any(
+            isinstance(v, Decimal) and not (v.is_finite() and abs(v.adjusted()) < 15)
+            for v in numbers
+        ):
+            raise InputError("a number has at most 14 digits")
         if self.clock is not None:
             clock_target(self.clock, warsaw(datetime(2026, 1, 1)))
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from kdpw_sim.business_days import warsaw
 from kdpw_sim.ccp import cast, curves
-from kdpw_sim.ccp.book import CENT, Book, Trade
+from kdpw_sim.ccp.book import CENT, MOST_DIGITS, Book, Trade
 from kdpw_sim.ccp.core import Core
 from kdpw_sim.ccp.desk import Desk, Request
 from kdpw_sim.errors import quoted
@@ -66,6 +66,10 @@ class Terminations:
                 text = (
                     f"Nmnl {amount:f} is more than the {trade.nominal:f} left of {quoted(trade.id)}"
                 )
+                yield Problem(sending.TERMINATION_NOMINAL, text)
+            left = trade.nominal - amount
+            if len(left.normalize().as_tuple().digits) > MOST_DIGITS:
+                text = f"Nmnl {amount:f} would leave {left:f}, which a report cannot hold"
                 yield Problem(sending.TERMINATION_NOMINAL, text)
         for trade, _ in lots:
             if auction := self._book.locks.get(trade.key):
