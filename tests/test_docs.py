@@ -53,6 +53,8 @@ def test_commands(name, folder):
         )
         try:
             assert shell.wait(180) == 0, (folder / "log").read_text()[-3000:]
+            if name == "reporting.md":
+                assert blocks(name, "text")[0] in (folder / "log").read_text(encoding="utf-8")
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(shell.pid, signal.SIGKILL)

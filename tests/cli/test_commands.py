@@ -123,7 +123,7 @@ def test_demo_in_an_ascii_locale(tmp_path):
     assert "part COMP, repo COMP, rate COMP, unknown REJT UNKT, exponent ERROR XSDV" in output
     assert "page 3 (last)" in output
     assert "ŁÓDŹ" in (tmp_path / "kdpw-sim-report.html").read_text(encoding="utf-8")
-    assert b"oszenie" in subprocess.check_output([*KDPW_SIM, "rules"], env=environment)
+    assert b"Status instrukcji" in subprocess.check_output([*KDPW_SIM, "rules"], env=environment)
 
 
 def test_init_writes_a_working_starter_and_overwrites_nothing(tmp_path, monkeypatch):

@@ -15,22 +15,10 @@ from kdpw_sim.ccp.core import Core
 from kdpw_sim.errors import InputError, quoted, unknown
 from kdpw_sim.inputs import looks_like_json, read_json
 from kdpw_sim.tables import parse_date, parse_decimal, read_table, refuse_damage
+from kdpw_sim.wire.messages import TRADE_TERMS
 from kdpw_sim.wire.values import NOT_XML, collapse
 
-COLUMNS = (
-    "member",
-    "account",
-    "id",
-    "product",
-    "currency",
-    "nominal",
-    "trade_date",
-    "effective_date",
-    "maturity_date",
-    "counterparty",
-    "fixed_rate",
-    "side",
-)
+COLUMNS = ("member", "account", "id", *TRADE_TERMS, "side")
 _OPTIONAL = ("member", "fixed_rate", "side")
 _MOST_PROBLEMS = 10
 

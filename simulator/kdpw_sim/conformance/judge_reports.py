@@ -13,17 +13,8 @@ from kdpw_sim.conformance.results import Violation
 from kdpw_sim.conformance.state_values import as_day, as_decimal, part, shown
 from kdpw_sim.rules import reading
 from kdpw_sim.rules.rule import Rule
+from kdpw_sim.wire.messages import TRADE_TERMS
 
-_FIELDS = (
-    "product",
-    "currency",
-    "nominal",
-    "trade_date",
-    "effective_date",
-    "maturity_date",
-    "counterparty",
-    "fixed_rate",
-)
 _OTHER_IDS = {
     "CCPDealId": "deal_id",
     "CMTradId": "platform_trade_id",
@@ -125,7 +116,7 @@ def trades_of(report: Report) -> dict[str, tuple[int, _Trade]]:
     return {
         trade.id.strip(): (
             number,
-            {"account": account.name} | {f: getattr(trade, f) for f in _FIELDS},
+            {"account": account.name} | {f: getattr(trade, f) for f in TRADE_TERMS},
         )
         for number, page in sorted(report.pages.items())
         for account in page.accounts

@@ -69,11 +69,6 @@ class Result:
 
 
 @dataclass
-class RunStarted:
-    total: int
-
-
-@dataclass
 class RunFinished:
     participant: str
     channel: str
@@ -112,4 +107,4 @@ class RunFinished:
         }
 
 
-Event = RunStarted | Result | RunFinished
+Event = Result | RunFinished

@@ -12,7 +12,7 @@ from kdpw_sim.ccp.engine import ChannelDown
 from kdpw_sim.conformance.conversation import Conversation
 from kdpw_sim.conformance.drivers import DriverFailure
 from kdpw_sim.conformance.participant import Participant
-from kdpw_sim.conformance.results import Event, Result, RunFinished, RunStarted, Verdict, Violation
+from kdpw_sim.conformance.results import Event, Result, RunFinished, Verdict, Violation
 from kdpw_sim.conformance.scenarios import Scenario
 from kdpw_sim.conformance.traffic import NotPlayable, Stop
 from kdpw_sim.conformance.waivers import Waiver, Waivers
@@ -40,7 +40,6 @@ def run(
     scenarios: Sequence[Scenario], participant: Participant, options: RunOptions
 ) -> Iterator[Event]:
     started, began = datetime.now(UTC), time.monotonic()
-    yield RunStarted(len(scenarios))
     waivers, results, failed_starts = Waivers(options.waivers), [], 0
     for scenario in scenarios:
         if failed_starts >= _STARTS_BEFORE_GIVING_UP:

@@ -104,6 +104,7 @@ class LiveWorld(Mailroom):
         self._connected(member)
         loop = asyncio.get_running_loop()
         if not self._arrived:
+            # The loop holds a task only weakly.
             self._handling = loop.create_task(self._handle_arrived())
         handled: asyncio.Future[str] = loop.create_future()
         self._arrived.append((handled, member, content, name, receipt))

@@ -17,17 +17,6 @@ from kdpw_sim.wire.message_types import NEW_TRADES, OUTBOUND, full_id
 from kdpw_sim.wire.overlay import Overlay, load_formats
 
 _CHARACTERS = "0123456789ABab-_ ./&<>\"';Łóż€"
-_SHOWN = (
-    "id",
-    "product",
-    "currency",
-    "nominal",
-    "trade_date",
-    "effective_date",
-    "maturity_date",
-    "counterparty",
-    "fixed_rate",
-)
 _REASONS = ("REFE", "LATE", "RATE", "0042")
 
 
@@ -101,7 +90,8 @@ def reports(
             )
             pages.append(_spelt(draw, formats, NEW_TRADES, member, page))
         trades = [
-            {"account": name} | {key: getattr(t, key) for key in _SHOWN} for name, t in listed
+            {"account": name} | {key: getattr(t, key) for key in ("id", *m.TRADE_TERMS)}
+            for name, t in listed
         ]
         return Report(day, trades, pages)
 

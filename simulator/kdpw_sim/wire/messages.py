@@ -142,6 +142,19 @@ class TradeLine(Record, frozen=True):
     platform_deal_id: str | None = None
 
 
+# The fields that describe the trade itself, beside its id.
+TRADE_TERMS = (
+    "product",
+    "currency",
+    "nominal",
+    "trade_date",
+    "effective_date",
+    "maturity_date",
+    "counterparty",
+    "fixed_rate",
+)
+
+
 class AccountStatement(Record, frozen=True):
     name: str
     trades: tuple[TradeLine, ...] = ()

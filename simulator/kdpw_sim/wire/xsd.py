@@ -91,6 +91,7 @@ def load_model(path: Path) -> Model:
 
 @cache
 def _load(path: Path, modified: int) -> Model:
+    """`modified` is there to keep a changed file from being answered out of the cache."""
     try:
         with warnings.catch_warnings(action="ignore"):
             schema = xmlschema.XMLSchema(str(path), allow="local", defuse="always")

@@ -34,10 +34,14 @@ def show_failure(result: Result, conversation_lines: int | None = _CONVERSATION_
     click.echo(textwrap.indent(explain(result, conversation_lines), "  "))
 
 
+def _oddities(result: Result) -> int:
+    return len({label for line in result.transcript for label in line.labels})
+
+
 def _complexity(result: Result) -> tuple[int, ...]:
-    labels = {label for line in result.transcript for label in line.labels}
-    scenario = result.scenario
-    return len(labels), scenario.basis == "assumed", len(result.transcript), len(scenario.steps)
+    scenario, unexplained = result.scenario, not result.violations
+    assumed = scenario.basis == "assumed"
+    return unexplained, _oddities(result), assumed, len(result.transcript), len(scenario.steps)
 
 
 def _groups(results: list[Result]) -> list[list[Result]]:
@@ -52,7 +56,7 @@ def _groups(results: list[Result]) -> list[list[Result]]:
         if result.verdict == "ERROR":
             groups[result.reason].append(result)
         elif result.verdict in ("FAIL", "WARN"):
-            violation, oddities = result.violations[0], _complexity(result)[0]
+            violation, oddities = result.violations[0], _oddities(result)
             first, first_oddities = causes.setdefault(violation.symptom, (violation.rule, oddities))
             explained = first_oddities == 0 < oddities or oddities > _MANY_ODDITIES
             explained &= first.level in ("must", violation.rule.level)
