@@ -106,6 +106,7 @@ def test_python_and_json_values_stay_exact(tmp_path):
         ({"members": [901]}, r"members\[0\]: expected str"),
         ({"members": ["901"]}, "not a code of 4"),
         ({"members": ["0010"]}, "none is the CCP's"),
+        ({"lapsed_leis": ["259400SIM09010000M67"]}, "only a client's"),
         ({"page_size": 0}, "page_size: expected int >= 1"),
         ({"start": "1026-03-02"}, "outside the years"),
         ({"clock": "fast"}, "neither manual nor a speed"),
@@ -167,7 +168,8 @@ def test_ways_to_move_the_clock():
 
 
 @pytest.mark.parametrize(
-    "target", ["-PT1S", "2026-03-01", "P99999D", "2126-01-01", "9999-12-31", "P1Y", "25:00", "soon"]
+    "target",
+    ["-PT1S", "2026-03-01", "P99999D", "2126-01-01", "9999-12-31", "P1Y", "25:00", "soon", 30],
 )
 def test_a_bad_move_leaves_the_clock(target):
     world = World()

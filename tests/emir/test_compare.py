@@ -166,3 +166,24 @@ def test_text_that_looks_like_a_formula_stays_text():
     report = Report("trade", date(2026, 3, 2), "0901", {"1.2": "=1+1", "1.17": "-5.10"})
     (row,) = csv.DictReader(io.StringIO("".join(write_csv([report]))))
     assert (row["1.2"], row["1.17"]) == ("'=1+1", "-5.10")
+
+
+def test_a_member_that_reports_against_its_clients_too_is_not_failed(tmp_path):
+    (tmp_path / "c.yaml").write_text("delegated: [0901]")
+    run_cli(
+        "emir",
+        "export",
+        "--config",
+        tmp_path / "c.yaml",
+        "--day",
+        "2026-03-04",
+        "--out",
+        tmp_path / "all.json",
+    )
+    reports = json.loads((tmp_path / "all.json").read_text())["reports"]
+    member = reports[0]["fields"]["1.4"]
+    (tmp_path / "own.json").write_text(
+        json.dumps([r for r in reports if r["fields"]["1.2"] == member])
+    )
+    result = run_cli("emir", "compare", tmp_path / "own.json", tmp_path / "all.json")
+    assert (result.exit_code, "for which the CCP does not report" in result.output) == (0, True)

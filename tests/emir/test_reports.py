@@ -9,7 +9,7 @@ import pytest
 from stdnum import isin, lei
 
 from kdpw_sim import World, identifiers
-from tests.support import CCP_LEI, quiet_world, termination, trade
+from tests.support import CCP_LEI, account, client, quiet_world, termination, trade
 
 
 def fields_of(world, kind, day=None, member=None):
@@ -183,3 +183,43 @@ def test_valuations_by_isin_and_collateral_by_portfolio():
     assert (
         pick(by_member, "1.2 1.21 1.24 1.32") == f"{by_ccp['1.4']} OC {pick(by_ccp, '1.28 1.34')}"
     )
+
+
+def test_a_position_holds_every_trade_whatever_was_delegated_when():
+    def positions(*changes):
+        world = World(trades_per_day=0, etd_trades_per_day=20)
+        for change in changes:
+            world.advance("P1D")
+            world.submit(change)
+        world.advance("2026-03-10T09:00")
+        return [report["fields"] for report in world.emir_reports(kinds=["position"])]
+
+    def last_day(reports, reporter=""):
+        last = (
+            f
+            for f in reports
+            if f["2.25"].startswith("2026-03-09") and f["1.2"].startswith(reporter)
+        )
+        return sorted(pick(f, "1.2 2.12 1.14 2.22") for f in last)
+
+    undisturbed = positions()
+    assert last_day(positions(account("0901-C001", "N"), account("0901-C001", "Y"))) == last_day(
+        undisturbed
+    )
+    assert last_day(positions(account("0901-C001", nkk="00000002")), CCP_LEI) == last_day(
+        undisturbed, CCP_LEI
+    )
+    first_actions = {}
+    for fields in positions(account("0901-C003"), client("00000001", "259400SIM09010000M67")):
+        first_actions.setdefault(pick(fields, "1.2 2.12"), fields["2.93"])
+    assert set(first_actions.values()) == {"N"}
+
+
+def test_a_partial_termination_is_delegated_only_if_its_trade_was():
+    world = quiet_world()
+    world.load_trades([trade("1", account="0901-C003")])
+    world.submit(account("0901-C003"))
+    world.advance("P1D")
+    world.submit(termination(("1", "100.00")))
+    world.advance("P1D")
+    assert [f["2.12"][11] + f["2.12"][-3:] for f in fields_of(world, "trade")] == ["T008", "A008"]

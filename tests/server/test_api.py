@@ -1,6 +1,8 @@
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 
 import jsonschema
 import pytest
@@ -84,10 +86,18 @@ def test_a_waiting_reader_is_woken(url):
 
 
 def test_a_retry_with_the_same_key_is_handled_once(url):
-    content = repo()
-    for _ in range(2):
+    for content in (*[repo()] * 2, repo()):
         assert http("POST", f"{url}{M}/messages", content, Idempotency_Key="1").status == 202
-    assert [text(status, "StsCd") for status in mail(url + M)] == ["PACK"]
+    assert [text(status, "StsCd") for status in mail(url + M)] == ["PACK", "PACK"]
+
+
+def test_a_slow_reader_of_reports_does_not_hold_the_world(url):
+    http("POST", f"{url}/v1/worlds", {"name": "old", "history_days": 25})
+    with closing(HTTPConnection(url.removeprefix("http://"))) as reader:
+        reader.request("GET", "/v1/worlds/old/emir/reports")
+        response = reader.getresponse()
+        assert http("POST", f"{url}/v1/worlds/old/members/0901/messages", repo()).status == 202
+        assert len(response.read()) > 5_000_000
 
 
 def test_a_running_clock_plays_by_itself(url):

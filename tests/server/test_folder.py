@@ -1,5 +1,6 @@
 import time
 
+from kdpw_sim.server.app import Options, in_thread, serving
 from tests.support import http, repo, served, text, wait_for
 
 
@@ -44,3 +45,20 @@ def test_unread_files_of_an_earlier_server_are_kept(tmp_path):
             (home / "outbox" / "a.xml").write_bytes(repo(ref=f"RUN{count}"))
             contents = inbox(home, count)
     assert {text(content, "ClntInsRef") for content in contents} == {"RUN1", "RUN2"}
+
+
+def test_an_unreadable_file_holds_up_nothing(tmp_path, monkeypatch):
+    def read(path):
+        if path.name == "locked.xml":
+            raise PermissionError(13, "Permission denied")
+        return path.read_bytes()
+
+    # Root can read any file, so the refusal is played.
+    monkeypatch.setattr("kdpw_sim.server.folder.read_document", read)
+    home = tmp_path / "0901"
+    (home / ".work/taking/1").mkdir(parents=True)
+    (home / ".work/taking/1/locked.xml").write_bytes(repo())
+    with in_thread(serving(Options(folder=tmp_path))):
+        (home / "outbox/fine.xml").write_bytes(repo(ref="FINE"))
+        assert text(inbox(home, 1)[0], "ClntInsRef") == "FINE"
+        wait_for((home / "outbox/locked.xml").exists)

@@ -51,6 +51,21 @@ class Trade(TradeLine, frozen=True, kw_only=True):
         return "live" if today <= self.maturity_date else "matured"
 
 
+class TradingDays:
+    """For each member's accounts, the days on which they had a new trade, in order."""
+
+    def __init__(self) -> None:
+        self._days: dict[str, dict[str, list[date]]] = defaultdict(dict)
+
+    def note(self, member: str, account: str, day: date) -> None:
+        days = self._days[member].setdefault(account, [])
+        if not days or days[-1] < day:
+            days.append(day)
+
+    def of(self, member: str) -> dict[str, list[date]]:
+        return self._days[member]
+
+
 class Book:
     def __init__(self, core: Core) -> None:
         self._core = core
@@ -59,15 +74,14 @@ class Book:
         """The auction that each locked trade is in."""
         self._by_day: dict[tuple[str, date], list[str]] = defaultdict(list)
         self._by_maturity: dict[tuple[str, date], list[str]] = defaultdict(list)
-        self.accounts: dict[str, dict[str, set[date]]] = defaultdict(lambda: defaultdict(set))
-        """For each member, the days on which each account had a new trade."""
+        self.accounts = TradingDays()
         for key, trade in self.trades.items():
             self._index(key, trade)
 
     def _index(self, key: str, trade: Trade) -> None:
         self._by_day[trade.member, trade.cleared_on].append(key)
         self._by_maturity[trade.member, trade.maturity_date].append(key)
-        self.accounts[trade.member][trade.account].add(trade.cleared_on)
+        self.accounts.note(trade.member, trade.account, trade.cleared_on)
 
     def add(self, trade: Trade) -> None:
         key = trade.key

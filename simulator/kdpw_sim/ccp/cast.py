@@ -34,6 +34,7 @@ class Member(NamedTuple):
     bic: str
     house_account: str
     collateral_account: str
+    broker: Broker
     clients: tuple[StandingClient, ...]
 
 
@@ -56,5 +57,5 @@ def member(code: str) -> Member:
     )
     bic = f"{code.translate(_LETTER_FOR_DIGIT)}PLPW"
     return Member(
-        code, f"Bank Testowy {river} S.A.", lei("M"), bic, f"{code}-HOUSE", "PB01", clients
+        code, f"Bank Testowy {river} S.A.", lei("M"), bic, f"{code}-HOUSE", "PB01", broker, clients
     )

@@ -5,6 +5,7 @@ from functools import cache
 
 from kdpw_sim.ccp import cast
 from kdpw_sim.ccp.core import Core
+from kdpw_sim.errors import InputError
 from kdpw_sim.identifiers.check_digits import is_lei
 from kdpw_sim.wire.messages import ClientInstruction, Code, Record
 
@@ -58,6 +59,11 @@ def _standing_terms(member: str) -> dict[str, tuple[AccountTerms, ...]]:
 class Clients:
     def __init__(self, core: Core) -> None:
         self._core = core
+        for owner in map(cast.member, core.members if core.settings.lapsed_leis else ()):
+            if {owner.lei, owner.broker.lei} & {*core.settings.lapsed_leis}:
+                raise InputError(
+                    f"lapsed_leis: only a client's can lapse, not {owner.code}'s or its broker's"
+                )
         self._data = core.store.table("clients", tuple[ClientData, ...])
         self._terms = core.store.table("account terms", tuple[AccountTerms, ...])
 
@@ -82,9 +88,9 @@ class Clients:
     def _account_history(self, member: str, account: str) -> tuple[AccountTerms, ...]:
         return self._terms.get(f"{member} {account}") or _standing_terms(member).get(account, ())
 
-    def clients_of(self, member: str, account: str) -> set[str]:
-        """Every client that the account has belonged to."""
-        return {terms.client for terms in self._account_history(member, account) if terms.client}
+    def changes_of(self, member: str, account: str) -> list[date]:
+        """The days on which new terms arrived, which are the last days of the old ones."""
+        return [terms.received for terms in self._account_history(member, account)]
 
     def is_standing(self, member: str, account: str) -> bool:
         return account in _standing_terms(member)

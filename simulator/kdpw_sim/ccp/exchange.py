@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from kdpw_sim.business_days import add_months
 from kdpw_sim.ccp import cast
+from kdpw_sim.ccp.book import TradingDays
 from kdpw_sim.ccp.core import Core
 from kdpw_sim.ccp.curves import drift
 from kdpw_sim.emir.reports import OTHER_SIDE, Contract, Product
@@ -65,8 +66,7 @@ class Exchange:
         self._core = core
         self._trades = core.store.table("exchange trades", ExchangeTrade)
         self._by_day: dict[tuple[str, date], list[ExchangeTrade]] = defaultdict(list)
-        self.accounts: dict[str, dict[str, set[date]]] = defaultdict(lambda: defaultdict(set))
-        """For each member, the days on which each account had a new trade."""
+        self.accounts = TradingDays()
         for trade in self._trades.values():
             self._index(trade)
         core.clock.on("exchange", self._clear_session)
@@ -76,7 +76,7 @@ class Exchange:
     def _index(self, trade: ExchangeTrade) -> None:
         day = trade.contract.cleared_at.date()
         self._by_day[trade.member, day].append(trade)
-        self.accounts[trade.member][trade.account].add(day)
+        self.accounts.note(trade.member, trade.account, day)
 
     def cleared_on(self, member: str, day: date) -> list[ExchangeTrade]:
         return self._by_day.get((member, day), [])

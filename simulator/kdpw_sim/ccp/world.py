@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from os import PathLike
 from pathlib import Path
+from types import UnionType
 from typing import Any
 
 import msgspec
@@ -34,6 +35,11 @@ def clock_target(text: str, now: datetime) -> datetime | timedelta:
     return parse_moment(text)
 
 
+def _require(value: object, kind: type | UnionType, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"expected {wanted}, got {type(value).__name__}")
+
+
 class World:
     """One isolated CCP with its own clock. It takes the settings' keys as arguments.
 
@@ -52,12 +58,14 @@ class World:
 
     def advance(self, target: str | timedelta | datetime) -> None:
         """Move the clock by a duration or to a time: "PT30M", "18:00", "2026-03-03T09:00"."""
+        _require(target, str | timedelta | datetime, "text, a timedelta or a datetime")
         if isinstance(target, str):
             target = clock_target(target, self.now)
         self._engine.run_to(self._engine.destination(target))
 
     def submit(self, content: bytes, *, name: str = "", member: str | None = None) -> str:
         """Hand the CCP a document, valid or not. Returns the file name under which it came."""
+        _require(content, bytes, "the document's bytes")
         return self._engine.submit(member or self._first, content, name)[0]
 
     def receive(self, member: str | None = None) -> list[Document]:
@@ -77,6 +85,7 @@ class World:
         return trade_input.load(self._engine.core, self._engine.book, rows)
 
     def aim(self, fault: Mapping[str, Any]) -> None:
+        _require(fault, Mapping, 'a fault such as {"do": "drop"}')
         self._engine.aim(from_python("fault", fault).convert(Fault))
 
     def trades(self, member: str | None = None, *, ended: bool = False) -> list[dict[str, Any]]:
@@ -91,6 +100,8 @@ class World:
         self, member: str | None = None, *, day: date | None = None, kinds: Collection[str] = KINDS
     ) -> Iterator[dict[str, Any]]:
         """What has gone to the trade repository so far, as the HTTP API gives it."""
+        _require(day, date | None, "a date")
+        kinds = [kinds] if isinstance(kinds, str) else kinds
         members = [self._engine.known(member or self._first)]
         chosen = [kind for kind in KINDS if kind in kinds]
         if len(chosen) < len(set(kinds)):

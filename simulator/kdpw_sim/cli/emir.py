@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
-from datetime import date, datetime
+from datetime import date, datetime, time
 from http.client import HTTPException
 from pathlib import Path
 from urllib.error import HTTPError, URLError
@@ -12,8 +12,10 @@ from urllib.request import Request
 
 import click
 
+from kdpw_sim.business_days import DAY
 from kdpw_sim.ccp import trade_input
 from kdpw_sim.ccp.engine import Engine
+from kdpw_sim.ccp.settings import in_range
 from kdpw_sim.ccp.summaries import counted
 from kdpw_sim.cli import options
 from kdpw_sim.cli.progress import progress_bar
@@ -36,7 +38,11 @@ def command() -> None:
 @options.config
 @click.option("--trades", type=options.FILE, help="Trades to load at the start, as CSV or JSON.")
 @click.option("--seed", type=int, help="The seed of the generated trades.")
-@click.option("--days", type=click.IntRange(1, 2500), help="Business days to play.  [default: 1]")
+@click.option(
+    "--days",
+    type=click.IntRange(1, 2500),
+    help="Business days to play.  [default: 1, or up to --day]",
+)
 @click.option("--member", help="Only this member's reports.")
 @click.option("--day", type=options.DATE, help="Only the reports for this business day.")
 @click.option("--kind", type=click.Choice(KINDS), help="Only this kind of report.")
@@ -71,7 +77,7 @@ def export(
         query = {"member": member, "day": only_day, "kind": kind, "format": format_name}
         chunks = _download(url, token, {key: value for key, value in query.items() if value})
     else:
-        engine = _play(config, trades, seed, days or 1)
+        engine = _play(config, trades, seed, days, only_day)
         members = [engine.known(member)] if member else engine.core.members
         kinds = [kind] if kind else KINDS
         reports = engine.reporting.reports(
@@ -89,12 +95,24 @@ def export(
                 advance(1)
 
 
-def _play(config: Path | None, trades: Path | None, seed: int | None, days: int) -> Engine:
+def _play(
+    config: Path | None, trades: Path | None, seed: int | None, days: int | None, day: date | None
+) -> Engine:
     engine = Engine(options.settings_from(config, seed=seed), bundled_formats())
     core = engine.core
     engine.run_to(core.start)
     if trades:
         trade_input.load(core, engine.book, trade_input.file_rows(trades.read_bytes(), str(trades)))
+    if day:
+        engine.destination(
+            max(core.clock.now, in_range(datetime.combine(day, time())))
+        )  # refuses a day too far off
+    ahead = (
+        (core.start.date() + n * DAY for n in range((day - core.start.date()).days + 1))
+        if day
+        else ()
+    )
+    days = days or max(sum(map(core.calendar.is_open, ahead)), 1)
     with progress_bar("Playing days", days) as advance:
         for _ in range(days):
             engine.run_to(core.next_time("reporting", core.next_time("new_trades")))
@@ -142,7 +160,7 @@ def compare(own: Path, ccp: Path, all_fields: bool, limit: int) -> None:
             files.read_reports(own), files.read_reports(ccp), all_fields, advance
         )
     if not (result.matched or result.mismatched or result.only_own):
-        raise InputError(f"{own}: no report of a trade or a position")
+        raise InputError(f"{own}: no report of a trade or a position that the CCP could pair")
     sections = {
         "Paired, with fields that differ": [
             "\n    ".join([_named(row), *map(_difference, differences)])
@@ -164,6 +182,8 @@ def compare(own: Path, ccp: Path, all_fields: bool, limit: int) -> None:
         f"{len(result.only_own):,} unpaired of yours, "
         f"{len(result.only_ccp):,} unpaired of the CCP's"
     )
+    if result.one_sided:
+        totals += f"; {result.one_sided:,} against parties for which the CCP does not report"
     if result.left_out:
         totals += f"; {counted(result.left_out, 'valuation or collateral report')} left out"
     click.echo(totals)

@@ -14,6 +14,8 @@ def progress_bar(label: str, total: float | None) -> Iterator[Callable[[float], 
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as progress:
+    # Output goes above the bar only if it was bound for the terminal anyway.
+    console, above = Console(stderr=True, soft_wrap=True), sys.stdout.isatty()
+    with Progress(console=console, transient=True, redirect_stdout=above) as progress:
         task = progress.add_task(label, total=total)
         yield lambda amount: progress.advance(task, amount)

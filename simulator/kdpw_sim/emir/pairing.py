@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from kdpw_sim.emir.field_tables import CCP_LEI
 from kdpw_sim.emir.files import KEY_FIELDS, Row
 from kdpw_sim.emir.matching import Mismatch, mismatches, parse_timestamp
 from kdpw_sim.tables import SpreadsheetDamage, parse_date, refuse_damage
@@ -24,6 +25,8 @@ class Comparison:
     matched: int = 0
     left_out: int = 0
     """The member's valuations and collateral reports, which the repository does not pair."""
+    one_sided: int = 0
+    """The member's reports against a party for which the CCP does not report."""
     mismatched: list[tuple[Row, list[Mismatch]]] = field(default_factory=list)
     only_own: list[Unpaired] = field(default_factory=list)
     only_ccp: list[Row] = field(default_factory=list)
@@ -54,6 +57,7 @@ def compare(
         if _is_pairable(row):
             theirs.append(row)
     reporters = {_key(row)[1] for row in mine}
+    reported_for = {CCP_LEI, *(_key(row)[1] for row in theirs)}
     # A position keeps its UTI from day to day, so the day decides first.
     for day_of in (_day, lambda row: None):
         waiting: dict[Hashable, list[Row]] = defaultdict(list)
@@ -72,8 +76,13 @@ def compare(
             else:
                 result.matched += 1
         mine, theirs = unpaired, [row for rows in waiting.values() for row in rows][::-1]
-    result.only_own = _with_likely_partners(mine, theirs)
     result.only_ccp = [row for row in theirs if _key(row)[2] in reporters]
+    awaited = {_key(row)[0] for row in result.only_ccp}
+    lacking = [row for row in mine if _key(row)[2] in reported_for or _key(row)[0] in awaited]
+    result.one_sided = len(mine) - len(lacking)
+    # The CCP's copies of the member's own side are nobody's partners here.
+    candidates = [row for row in theirs if _key(row)[1] not in reporters - {CCP_LEI}]
+    result.only_own = _with_likely_partners(lacking, candidates)
     return result
 
 

@@ -26,7 +26,9 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _settings(request: pytest.FixtureRequest) -> dict[str, Any]:
     """The nearest marker wins, key by key."""
-    markers = reversed(list(request.node.iter_markers("kdpw")))
+    markers = list(request.node.iter_markers("kdpw"))[::-1]
+    if any(marker.args for marker in markers):
+        pytest.fail("the kdpw marker takes settings as keywords: kdpw(seed=1)", pytrace=False)
     return {key: value for marker in markers for key, value in marker.kwargs.items()}
 
 

@@ -63,12 +63,19 @@ class MemberFolder:
                 continue  # taken back, or on Windows still open
         for claim in sorted(self._taking.iterdir()):
             for path in claim.iterdir():
-                await self._mailroom.submit(
-                    self._member, read_document(path), path.name, f"folder {claim.name}"
-                )
-                _move(path, self._archive)
+                await self._handle(path, f"folder {claim.name}")
             claim.rmdir()
             await asyncio.sleep(0)
+
+    async def _handle(self, path: Path, receipt: str) -> None:
+        try:
+            content = read_document(path)
+        except OSError as error:  # such as another user's file, which must not hold up the rest
+            log.warning("%s cannot be read: %s", self.outbox / path.name, error.strerror)
+            _move(path, self.outbox)
+            return
+        await self._mailroom.submit(self._member, content, path.name, receipt)
+        _move(path, self._archive)
 
     def _finished_files(self) -> list[Path]:
         """Files that have not changed since the last look, oldest first."""

@@ -106,7 +106,9 @@ def _no_token(request: web.Request, token: str) -> web.Response | None:
     if is_right(request.cookies.get(cookie, ""), pass_for_browsers):
         return None
     if request.path == "/" and is_right(request.query.get("token", ""), token):
-        response = web.Response(status=303, headers={"Location": "/"})
+        response = web.Response(
+            status=303, headers={"Location": str(request.rel_url.without_query_params("token"))}
+        )
         response.set_cookie(cookie, pass_for_browsers, httponly=True, samesite="Strict")
         return response
     detail = "send the token as `Authorization: Bearer TOKEN`, or open the console as /?token=TOKEN"

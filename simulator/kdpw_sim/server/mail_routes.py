@@ -1,6 +1,7 @@
 """The HTTP channel: a member's documents in, and its mailbox out."""
 
 import time
+import zlib
 from collections.abc import Callable
 from itertools import islice
 from typing import Annotated
@@ -63,9 +64,9 @@ async def send_document(request: web.Request) -> web.Response:
     mailroom, member = _addressed(request)
     name = request.query.get("name", "") if request.query_string else ""
     key = request.headers.get("Idempotency-Key")
-    return reply(
-        Accepted(await mailroom.submit(member, content, name, key and f"http {key!a}")), 202
-    )
+    # Another document under an old key is no retry, and must not be lost as one.
+    receipt = key and f"http {key!a} {zlib.crc32(content)}"
+    return reply(Accepted(await mailroom.submit(member, content, name, receipt)), 202)
 
 
 @routes(

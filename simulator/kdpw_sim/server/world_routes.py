@@ -1,10 +1,9 @@
 """The routes that set up, steer and inspect worlds."""
 
 import asyncio
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from itertools import islice
+from tempfile import SpooledTemporaryFile
 from typing import Literal, TypeVar
 
 import msgspec
@@ -231,22 +230,22 @@ async def list_repos(request: web.Request) -> web.Response:
 async def export_reports(request: web.Request) -> web.StreamResponse:
     """What the CCP has sent to the trade repository."""
     world, query = _world(request), query_of(request, _ReportsQuery)
-    async with world.lock:
-        engine = world.engine
-        members = [engine.known(query.member)] if query.member else engine.core.members
-        kinds = [query.kind] if query.kind else KINDS
-        reports = engine.reporting.reports(
-            members, query.day or date.min, query.day or date.max, kinds
-        )
-        lines = WRITERS[query.format](reports)
+    # Spooled first, so that a slow reader does not hold the world's lock.
+    with SpooledTemporaryFile(2**24) as spool:
+        async with world.lock:
+            engine = world.engine
+            members = [engine.known(query.member)] if query.member else engine.core.members
+            kinds = [query.kind] if query.kind else KINDS
+            reports = engine.reporting.reports(
+                members, query.day or date.min, query.day or date.max, kinds
+            )
+            lines = map(str.encode, WRITERS[query.format](reports))
+            await asyncio.to_thread(lambda: sum(map(spool.write, lines)))
         media = CSV if query.format == "csv" else JSON
         response = web.StreamResponse(headers={"Content-Type": f"{media}; charset=utf-8"})
-        await response.prepare(request)
+        spool.seek(0)
         with suppress(ConnectionError):
-            while chunk := await asyncio.to_thread(_next_chunk, lines):
+            await response.prepare(request)
+            while chunk := spool.read(2**18):
                 await response.write(chunk)
     return response
-
-
-def _next_chunk(lines: Iterator[str]) -> bytes:
-    return "".join(islice(lines, 2000)).encode()

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from hypothesis import strategies as st
 
 from kdpw_sim.business_days import Calendar, at
+from kdpw_sim.ccp.settings import Settings, from_python
 from kdpw_sim.errors import InputError, unknown
 from kdpw_sim.strategies.trees import spellings
 from kdpw_sim.wire import messages as m
@@ -54,6 +55,10 @@ class StatusSequence:
     documents: list[bytes]
 
 
+def _check_member(member: str) -> None:
+    from_python("member", {"members": [member]}).convert(Settings)
+
+
 def _spelt(
     draw: st.DrawFn, formats: Formats, message_type: str, member: str, message: m.Notice
 ) -> bytes:
@@ -65,6 +70,7 @@ def reports(
 ) -> st.SearchStrategy[Report]:
     """A whole New Trades report, its pages in order and in any legal spelling."""
     formats = load_formats(overlay)
+    _check_member(member)
 
     @st.composite
     def report(draw: st.DrawFn) -> Report:
@@ -126,6 +132,9 @@ def status_sequences(
 ) -> st.SearchStrategy[StatusSequence]:
     """One request's statuses as they may arrive: some late, repeated, missing or unfamiliar."""
     formats, message_type = load_formats(overlay), full_id(message)
+    _check_member(member)
+    if not 1 <= len(ref) <= 16:
+        raise InputError(f"ref: {ref!r} does not have 1 to 16 characters")
     if OUTBOUND.get(message_type, OUTBOUND[NEW_TRADES]).record is not m.Status:
         known = (id for id, kind in OUTBOUND.items() if kind.record is m.Status)
         raise InputError(unknown("status message", message, known))

@@ -144,6 +144,6 @@ _BUILDERS: dict[str, Callable[[Value], st.SearchStrategy[str]]] = {
     "double": lambda kind: st.floats(allow_nan=False, allow_infinity=False).map(repr),
     "float": lambda kind: st.floats(allow_nan=False, allow_infinity=False, width=32).map(repr),
     "hexBinary": lambda kind: _binary(kind).map(bytes.hex),
-    "anyURI": lambda kind: st.text(_PLAIN, min_size=1, max_size=8).map("urn:example:{}".format),
+    "anyURI": lambda kind: st.text(_PLAIN, min_size=lengths(kind)[0], max_size=lengths(kind)[1]),
     "base64Binary": lambda kind: _binary(kind).map(lambda data: base64.b64encode(data).decode()),
 }

@@ -159,7 +159,8 @@ class _Speller:
         sign, whole, fraction = match[1], match[2], match[3] or ""
         if "integer" not in kind.builtins:
             if self._has("trailing-zeros"):
-                fraction += "000"
+                # xmlschema miscounts the digits of a zero with many places.
+                fraction = fraction + "000" if f"{whole}{fraction}".strip("0") else "000"
             elif self._has("short-decimals") or self._has("trailing-point"):
                 fraction = fraction.rstrip("0")
                 whole = (

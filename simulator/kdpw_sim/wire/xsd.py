@@ -1,5 +1,6 @@
 """An XSD as plain records, for whatever must know a value's type or a document's shape."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -169,6 +170,6 @@ class _Builder:
                 elif name not in ("", "pattern", "whiteSpace"):
                     value.facets.setdefault(name, facet.value)
             kind = kind.base_type
-        value.builtins = [name for name in value.builtins if not name.startswith("any")]
+        value.builtins = [name for name in value.builtins if not re.fullmatch("any.*Type", name)]
         value.primitive = value.builtins[-1] if value.builtins else "string"
         return value

@@ -32,7 +32,8 @@ class DailyReports:
         self._pairs_of = lru_cache(maxsize=4096)(
             lambda account, day, exchange: list(pairs.of(member, account, day, exchange))
         )
-        self._positions = Positions(self._seed)
+        self._positions = Positions(self._seed, member, pairs)
+        self._announced: set[tuple[str, str]] = set()
         self._live: dict[str, tuple[Trade, Contract]] = {}
         self._events: dict[date, list[tuple[Trade, Contract]]] = defaultdict(list)
 
@@ -45,16 +46,17 @@ class DailyReports:
                 if "trade" in kinds:
                     uti = emir.trade_identifier(trade.contract, pair.name)
                     yield from self._contract_reports("trade", day, pair, trade.contract, uti)
-        positions = [
-            (pair, contract)
-            for account, name, contract in self._positions.at_end_of(day)
-            for pair in self._pairs_of(account, day, True)
-            if pair.name == name
-        ]
-        for pair, contract in positions if "position" in kinds else ():
-            yield from self._contract_reports(
-                "position", day, pair, contract, position_uti(pair, contract)
-            )
+        positions = list(self._positions.at_end_of(day))
+        for pair, contract in positions:
+            yield from self._position_reports(day, pair, contract, "position" in kinds)
+        if kinds:
+            self._live = {
+                id: (trade, contract)
+                for id, (trade, contract) in self._live.items()
+                if contract.nominal
+                and day <= trade.maturity_date
+                and day < (trade.netted_on or date.max)
+            }
         cleared = [contract for pair, contract in positions if pair.far.party is CCP]
         if "valuation" in kinds:
             yield from self._valuations(day, cleared)
@@ -71,16 +73,23 @@ class DailyReports:
         for trade, contract in self._events.pop(day, ()):
             self._live[trade.id] = trade, contract
             if wanted and contract.nominal:
-                for pair in self._pairs_of(trade.account, contract.cleared_at.date(), False):
+                for pair in self._pairs_of(trade.account, trade.accepted_at.date(), False):
                     uti = emir.trade_identifier(contract, pair.name)
                     yield from self._contract_reports("trade", day, pair, contract, uti)
-        self._live = {
-            id: (trade, contract)
-            for id, (trade, contract) in self._live.items()
-            if contract.nominal
-            and trade.maturity_date >= day
-            and day < (trade.netted_on or date.max)
-        }
+
+    def _position_reports(
+        self, day: date, pair: Pair, contract: Contract, wanted: bool
+    ) -> Iterator[Report]:
+        """Each party's first report under a UTI is N, and its later ones are M."""
+        uti = position_uti(pair, contract)
+        reporters = {(uti, reporter.id) for reporter, *_ in self._sides(day, pair)}
+        for report in (
+            self._contract_reports("position", day, pair, contract, uti) if wanted else ()
+        ):
+            if (uti, report.fields["1.2"]) not in self._announced:
+                report.fields["2.93"] = "N"
+            yield report
+        self._announced |= reporters
 
     def _sides(self, day: date, pair: Pair) -> Iterator[tuple[Party, Party, datetime, bool]]:
         """Reporter, other party, time, and whether the reporter has the account's side."""
@@ -118,7 +127,7 @@ class DailyReports:
     def _valuations(self, day: date, positions: list[Contract]) -> Iterator[Report]:
         for trade, contract in self._live.values():
             value = curves.market_value(self._seed, trade, contract.nominal or Decimal(), day)
-            for pair in self._pairs_of(trade.account, contract.cleared_at.date(), False):
+            for pair in self._pairs_of(trade.account, trade.accepted_at.date(), False):
                 names = {"2.12": emir.trade_identifier(contract, pair.name)}
                 for reporter, other, submitted, near in self._sides(day, pair):
                     amount = curves.money(value if near else -value)

@@ -1,63 +1,63 @@
 """Exchange-traded positions, by pair of parties and ISIN."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 from msgspec.structs import replace
 
 from kdpw_sim.ccp.exchange import ExchangeTrade, settlement_price
-from kdpw_sim.ccp.repository.pairs import Pair
+from kdpw_sim.ccp.repository.pairs import Pair, Pairs
 from kdpw_sim.emir.reports import Contract
 from kdpw_sim.identifiers.codec import assemble
 
 
 @dataclass
 class _Position:
-    opening: ExchangeTrade
-    pair: str
+    series: Contract
+    accounts: set[str] = field(default_factory=set)
     contracts: Decimal = Decimal()
-    side: str = "B"
+    side: Literal["B", "S"] = "B"
     """A flat position keeps its last side."""
 
 
 class Positions:
-    """One member's positions, fed a day at a time."""
+    """One member's positions, fed a day at a time. They hold every trade, reported or not."""
 
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
+    def __init__(self, seed: int, member: str, pairs: Pairs) -> None:
+        self._seed, self._member, self._pairs = seed, member, pairs
         self._open: dict[tuple[str, str | None, str | None], _Position] = {}
 
     def add(self, trade: ExchangeTrade, pair: Pair) -> None:
         contract = trade.contract
-        position = self._open.get((pair.name, pair.client, contract.isin))
-        if position is None:
-            position = self._open[pair.name, pair.client, contract.isin] = _Position(
-                trade, pair.name
-            )
+        position = self._open.setdefault(
+            (pair.name, pair.client, contract.isin), _Position(contract)
+        )
+        position.accounts.add(trade.account)
         position.contracts += (contract.quantity or 0) * (1 if contract.side == "B" else -1)
 
-    def at_end_of(self, day: date) -> Iterator[tuple[str, str, Contract]]:
-        """The account, the pair's name and the position, for each that has not expired."""
-        self._open = {
-            k: p for k, p in self._open.items() if p.opening.contract.maturity_date >= day
-        }
-        for position in self._open.values():
-            first = position.opening.contract
+    def at_end_of(self, day: date) -> Iterator[tuple[Pair, Contract]]:
+        self._open = {key: p for key, p in self._open.items() if p.series.maturity_date >= day}
+        for (name, client, _), position in self._open.items():
+            series = position.series
             if position.contracts:
                 position.side = "B" if position.contracts > 0 else "S"
             contract = replace(
-                first,
+                series,
                 id=None,
                 transfer=False,
                 side=position.side,
                 quantity=abs(position.contracts),
-                price=settlement_price(self._seed, first, day),
-                cleared_at=first.cleared_at.replace(day.year, day.month, day.day),
-                position="N" if first.cleared_at.date() == day else "M",
+                price=settlement_price(self._seed, series, day),
+                cleared_at=series.cleared_at.replace(day.year, day.month, day.day),
+                position="M",
             )
-            yield position.opening.account, position.pair, contract
+            yield (
+                self._pairs.of_position(self._member, name, client, position.accounts, day),
+                contract,
+            )
 
 
 def position_uti(pair: Pair, contract: Contract) -> str:

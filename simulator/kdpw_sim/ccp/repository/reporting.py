@@ -1,9 +1,11 @@
 """The reports submitted so far, and the morning's list of accounts left out (guide §10)."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
 
+from kdpw_sim.business_days import DAY
 from kdpw_sim.ccp.book import Book
 from kdpw_sim.ccp.clients import Clients
 from kdpw_sim.ccp.core import Core
@@ -66,14 +68,12 @@ class Reporting:
         """The clients and accounts with trades whose reports still wait for an LEI."""
         now = self._core.clock.now
         for exchange, source in ((False, self._book), (True, self._exchange)):
-            for account, days in source.accounts[member].items():
-                clients = self._clients.clients_of(member, account)
-                lacking = {c for c in clients if not self._pairs.is_reportable(member, c, now)}
-                for day in sorted(days, reverse=True) if lacking else ():
-                    for pair in self._pairs.of(member, account, day, exchange):
+            for account, days in source.accounts.of(member).items():
+                # Under the same terms, a later trade waits whenever an earlier one does.
+                for end in (*self._clients.changes_of(member, account), now.date() - DAY):
+                    if not (traded := bisect_right(days, min(end, now.date() - DAY))):
+                        continue
+                    for pair in self._pairs.of(member, account, days[traded - 1], exchange):
                         waiting = pair.submitted is None or pair.submitted > now
-                        if pair.client in lacking and waiting and day < now.date():
-                            lacking.remove(pair.client)
+                        if pair.client and waiting and (pair.near.reported or pair.far.reported):
                             yield pair.client, account
-                    if not lacking:
-                        break
