@@ -80,6 +80,10 @@ def test_an_encoding_that_would_be_misread_is_refused(tmp_path, content):
         load(tmp_path, content)
 
 
+def test_only_a_csv_is_suspected_of_damaging_ids():
+    assert quiet_world().load_trades([trade("00000.0"), trade("1E+5")]) == 2
+
+
 def test_python_and_json_values_stay_exact(tmp_path):
     world = quiet_world()
     world.load_trades(

@@ -27,6 +27,7 @@ class Row(NamedTuple):
     place: str
     cells: Mapping[str, Any]
     decimal_mark: str | None = "."
+    from_csv: bool = False
 
 
 def file_rows(content: bytes, name: str) -> Iterator[Row]:
@@ -45,10 +46,8 @@ def _csv_rows(content: bytes, name: str) -> Iterator[Row]:
             raise InputError(f"{place}: {unknown('column', column, meant)}")
     if needed := [column for column in missing if column not in _OPTIONAL]:
         raise InputError(f"{place}: no column {', '.join(needed)}")
-    return (
-        Row(f"{name}: row {n}", {c: cells[c] for c in COLUMNS if c in cells}, table.decimal_mark)
-        for n, cells in table.rows
-    )
+    known = ((n, {c: cells[c] for c in COLUMNS if c in cells}) for n, cells in table.rows)
+    return (Row(f"{name}: row {n}", cells, table.decimal_mark, True) for n, cells in known)
 
 
 def json_rows(data: Any, name: str) -> Iterator[Row]:
@@ -105,7 +104,7 @@ def _trade(core: Core, row: Row, day: date, serial: int) -> Trade:
     readers: dict[str, Callable[[str], Any]] = {
         "member": lambda text: _choice(_code(text), "connected member", members),
         "account": lambda text: _text(text, 35),
-        "id": _id,
+        "id": lambda text: _text(_undamaged_id(text) if row.from_csv else text, 16),
         "product": lambda text: _choice(text, "product", ("FRA", "IRS", "OIS", "BASIS")),
         "currency": lambda text: _choice(text, "currency", ("PLN", "EUR")),
         "nominal": lambda text: _nominal(text, row.decimal_mark),
@@ -164,10 +163,10 @@ def _text(text: str, longest: int) -> str:
     return text
 
 
-def _id(text: str) -> str:
+def _undamaged_id(text: str) -> str:
     if re.fullmatch(r"\d{5,}[.,]0+", text):
         raise ValueError(f"{quoted(text)} has been through a number column; keep ids as text")
-    return _text(refuse_damage(text), 16)
+    return refuse_damage(text)
 
 
 def _code(text: str) -> str:
