@@ -9,7 +9,10 @@ from tests.support import REFERENCE, run_cli
 @pytest.mark.parametrize(
     "name", ["StopsAfterFirstPage", "WritesExponent", "DropsTheReason", "CrashesOnBrokenXml"]
 )
-def test_a_failure_is_saved_as_a_scenario_that_fails_until_the_fault_is_mended(tmp_path, name):
+def test_a_failure_is_saved_as_a_scenario_that_fails_until_the_fault_is_mended(
+    tmp_path, monkeypatch, name
+):
+    monkeypatch.setattr("kdpw_sim.fuzz.search._SHRINKING_SECONDS", 100)
     target = ["--python", f"{FAULTY[name].participant.__module__}:{name}"]
     result = run_cli("fuzz", *target, "--seconds", 120, "--max-failures", 1, "--out", tmp_path)
     (saved,) = tmp_path.iterdir()

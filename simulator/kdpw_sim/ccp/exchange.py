@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from kdpw_sim.business_days import add_months
+from kdpw_sim.business_days import add_months, at
 from kdpw_sim.ccp import cast
 from kdpw_sim.ccp.book import TradingDays
 from kdpw_sim.ccp.core import Core
@@ -69,7 +69,7 @@ class Exchange:
         self.accounts = TradingDays()
         for trade in self._trades.values():
             self._index(trade)
-        core.clock.on("exchange", self._clear_session)
+        core.clock.on("exchange", self._clear_day)
         if core.store.is_new and core.settings.etd_a_day:
             core.clock.schedule(core.next_time("clearing_close"), "exchange")
 
@@ -86,11 +86,9 @@ class Exchange:
         self._trades[str(self._core.store.next("exchange trade"))] = trade
         self._index(trade)
 
-    def _clear_session(self, key: str) -> None:
+    def _clear_day(self, key: str) -> None:
         core, seed, now = self._core, self._core.settings.seed, self._core.clock.now
-        session = now - now.combine(
-            now.date(), core.settings.times.hour("clearing_open"), now.tzinfo
-        )
+        opening = at(now.date(), core.settings.times.hour("clearing_open"))
         market_ref = 0
         for member in core.settings.members:
             random, owner = core.random("exchange", member, now.date()), cast.member(member)
@@ -106,8 +104,9 @@ class Exchange:
                     id=str(market_ref),
                     side=random.choice("BS"),
                     quantity=Decimal(random.choice((1, 1, 2, 2, 3, 5, 5, 10, 20, 50))),
-                    cleared_at=now
-                    - timedelta(seconds=int(session.seconds * (1 - (index + 0.5) / count))),
+                    cleared_at=(opening + (now - opening) * (index + 0.5) / count).replace(
+                        microsecond=0
+                    ),
                 )
                 close = settlement_price(seed, contract, now.date())
                 price = (close * (1 + Decimal(random.randint(-40, 40)) / 10_000)).quantize(close)
