@@ -1,5 +1,5 @@
 title: A trade is terminated in full
-rules: [request.sent, document.well-formed, document.type, document.schema, driver.answers, driver.protocol]
+rules: [document.schema, document.well-formed, document.type, request.sent, driver.answers, driver.protocol]
 settings: {trades_per_day: 0}
 steps:
   - trades: [{count: 1}]

@@ -75,6 +75,11 @@ def test_a_published_basis_judges_by_no_assumption(tmp_path):
     )
 
 
+def test_the_driver_protocol_counts_on_a_published_basis():
+    result = run_cli("run", "termination/in-full", *faulty("SendsTwice"), "--basis", "published")
+    assert (result.exit_code, "request.sent (must, assumed)" in result.output) == (1, True)
+
+
 def test_shards_divide_the_selection(tmp_path):
     whole = verdicts(tmp_path, "--reference", "errors", "trades/encoding-*", "trades/pages")[1]
     parts = [

@@ -18,6 +18,7 @@ from kdpw_sim.conformance.traffic import NotPlayable, Stop
 from kdpw_sim.conformance.waivers import Waiver, Waivers
 from kdpw_sim.errors import InputError
 from kdpw_sim.inputs import Place
+from kdpw_sim.rules import sources
 from kdpw_sim.rules.catalogue import RULES
 from kdpw_sim.wire.formats import Formats, bundled_formats
 
@@ -147,9 +148,9 @@ def _give_verdict(result: Result) -> None:
 
 
 def _set_aside_assumed(result: Result) -> None:
-    """The driver's own faults count on any basis."""
+    """Breaches of the driver protocol count on any basis."""
     aside = [
-        v for v in result.violations if v.basis == "assumed" and not v.rule.id.startswith("driver.")
+        v for v in result.violations if v.basis == "assumed" and v.rule.source != sources.PROTOCOL
     ]
     result.violations = [violation for violation in result.violations if violation not in aside]
     _give_verdict(result)

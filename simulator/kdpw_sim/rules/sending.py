@@ -68,8 +68,8 @@ MESSAGE_CREATION_TIME = Rule(
 REQUEST_SENT = Rule(
     "request.sent",
     "must",
-    "published",
-    sources.STRUCTURES,
+    "assumed",
+    sources.PROTOCOL,
     "A request goes out as exactly one message of its type.",
     "Send it once, in the reply to the action or to the state that follows.",
 )
