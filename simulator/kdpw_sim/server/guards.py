@@ -35,7 +35,7 @@ def problem(status: int, detail: str, headers: dict[str, str] | None = None) -> 
         "detail": detail,
     }
     return web.Response(
-        body=msgspec.json.encode(body),
+        body=msgspec.json.encode(body) + b"\n",
         status=status,
         content_type="application/problem+json",
         headers=headers,

@@ -66,7 +66,8 @@ class Routes:
 
 
 def reply(data: object, status: int = 200) -> web.Response:
-    return web.Response(body=msgspec.json.encode(data), status=status, content_type=JSON)
+    # The line end keeps one curl's output apart from the next.
+    return web.Response(body=msgspec.json.encode(data) + b"\n", status=status, content_type=JSON)
 
 
 def document_reply(content: bytes) -> web.Response:
